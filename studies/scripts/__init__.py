@@ -1,0 +1,1 @@
+"""Study scripts to run and to copy."""

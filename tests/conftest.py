@@ -1,0 +1,15 @@
+import os
+import tempfile
+
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+# Tests must compute extremes, not find them in the user's cache. Workers and subprocesses inherit this one.
+if "PYTEST_XDIST_WORKER" not in os.environ:
+    _cache = tempfile.TemporaryDirectory(prefix="mofuzzy-tests-")
+    os.environ["MOFUZZY_CACHE"] = _cache.name
+os.environ["MPLBACKEND"] = "Agg"
