@@ -1,5 +1,7 @@
 """CSV files that are safe to open in a spreadsheet."""
 
+import csv
+import io
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -27,6 +29,17 @@ def restored(cell: Any) -> Any:
 def write_csv(frame: "DataFrame", path: Path) -> None:
     """Write a table, without its index, atomically and in UTF-8. Text stays text in a spreadsheet."""
     text = _with_text(frame, protected).to_csv(index=False, lineterminator="\n")
+    _write(path, text)
+
+
+def write_rows(rows: Iterable[Iterable[Any]], path: Path) -> None:
+    """Like `write_csv`, for a header and rows of plain values."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(protected, row) for row in rows)
+    _write(path, text.getvalue())
+
+
+def _write(path: Path, text: str) -> None:
     # Excel needs the byte-order mark to show anything beyond ASCII; other files are spared it.
     write_text(path, text if text.isascii() else "\ufeff" + text)
 

@@ -1,7 +1,9 @@
 """The data of one relief problem."""
 
+import dataclasses
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,6 +45,8 @@ class Instance:
     transport: Triangular
     transfer: Triangular
     places: Places | None = None
+    # Cost per unit and km by commodity, for "transport" or "transfer" if its costs came from the places.
+    rates: Mapping[str, Triangular] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # One form for the same data, so that the hash does not depend on how it was written down.

@@ -1,0 +1,1 @@
+"""Instances and plans as tables: files → grids → tables → instance, and back."""
