@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mofuzzy.errors import InputError, suggest
+from mofuzzy.files import read_json
 from mofuzzy.problems.generator import SHAPES, generate
 from mofuzzy.problems.instance import Instance
 from mofuzzy.problems.tables.advice import doubts
@@ -70,6 +71,12 @@ def load(
     for warning in dict.fromkeys(findings.warnings + doubts(instance)):
         logging.getLogger("mofuzzy").warning("%s: %s", name, warning)
     return instance
+
+
+def load_stored(path: Path, name: str) -> Instance:
+    """The instance that `export` stored as JSON beside a result, under its own name and without warnings."""
+    findings = Findings(str(path))
+    return build_instance(name, read_mapping(read_json(path), findings), ".", findings)
 
 
 def _built_in(name: str) -> Instance | None:

@@ -146,13 +146,15 @@ def read_json_file(path: Path, encoding: str | None, findings: Findings) -> Grid
         content = json.loads(text, object_pairs_hook=without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON ({error}). Mend it, or write it again.") from None
-    if not isinstance(content, dict):
-        raise InputError(f'{path} holds no tables. Write an object such as {{"demand": [{{"area": …}}], …}}.')
     return read_mapping(content, findings)
 
 
-def read_mapping(tables: Mapping[Any, Any], findings: Findings) -> Grids:
+def read_mapping(tables: object, findings: Findings) -> Grids:
     """The tables of a mapping whose values are DataFrames, lists of rows or mappings of columns."""
+    if not isinstance(tables, Mapping):
+        raise InputError(
+            f'{findings.source} holds no tables. Write an object such as {{"demand": [{{"area": …}}], …}}.'
+        )
     given = [label for label, content in tables.items() if content is not None]
     grids: Grids = {}
     for name, label in choose_tables(given, findings).items():
