@@ -1,0 +1,210 @@
+"""Tests that tell methods apart. Larger scores are better, and every test is two-sided at the 5% level."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from mofuzzy.errors import InputError
+
+ALPHA = 0.05
+TIE_DECIMALS = 12  # scores that differ by rounding noise alone are ties
+
+
+class Contrast(NamedTuple):
+    """Two methods compared. `p` and `holm_p` are None where no test is possible; `verdict` says why."""
+
+    first: str
+    second: str
+    effect: float | None  # the chance that `first` scores higher, a tie counting half
+    p: float | None
+    holm_p: float | None
+    better: str | None
+    verdict: str
+
+
+class Ranking(NamedTuple):
+    """Methods compared across instances.
+
+    `ranks` has the mean ranks, best (1) first. `statistic` and `p` are Friedman's, or None where his test
+    does not apply. Each of `groups` lists neighbours in rank of which no two are told apart.
+    """
+
+    ranks: dict[str, float]
+    statistic: float | None
+    p: float | None
+    verdict: str
+    contrasts: list[Contrast]
+    groups: list[tuple[str, ...]]
+
+
+class _Test(NamedTuple):
+    effect: float | None
+    p: float | None = None
+    least_p: float = 1.0  # the least that samples of this size can give
+    lead: float = 0.0  # positive where the test favours the first method
+    remark: str = ""
+
+
+def holm(p_values: ArrayLike) -> np.ndarray:
+    """Holm's step-down correction of a family of p-values, in their given order.
+
+    >>> holm([0.04, 0.01, 0.03]).tolist()
+    [0.06, 0.03, 0.06]
+    """
+    values = np.asarray(p_values, dtype=float)
+    order = np.argsort(values, kind="stable")
+    adjusted = np.empty_like(values)
+    adjusted[order] = np.maximum.accumulate(values[order] * np.arange(len(values), 0, -1))
+    return adjusted.clip(max=1)
+
+
+def vargha_delaney(first: ArrayLike, second: ArrayLike) -> float:
+    """A12: the chance that a run of `first` beats a run of `second`, a tie counting half.
+
+    >>> vargha_delaney([2, 3], [1, 2])
+    0.875
+    """
+    ours, theirs = _scores("first", first), _scores("second", second)
+    if not len(ours) or not len(theirs):
+        raise InputError("A sample is empty. Give each at least one score.")
+    return _share_won(np.subtract.outer(ours, theirs))
+
+
+def compare_runs(samples: Mapping[str, ArrayLike]) -> list[Contrast]:
+    """Every pair of methods on one instance: Mann–Whitney, Holm's correction over the pairs, and A12."""
+    scores = {name: _scores(name, sample) for name, sample in samples.items()}
+    pairs = itertools.combinations(scores, 2)
+    return _judge({(a, b): _mann_whitney(scores[a], scores[b]) for a, b in pairs}, "runs")
+
+
+def rank_methods(scores: Mapping[str, ArrayLike]) -> Ranking:
+    """Friedman's test on one score per method and instance, then pairwise Wilcoxon with Holm's correction.
+
+    No pair is called different unless Friedman's test finds a difference. Nemenyi's test is not used,
+    because its verdict on two methods depends on which others take part.
+    """
+    columns = {name: _scores(name, column) for name, column in scores.items()}
+    sizes = {len(column) for column in columns.values()}
+    if len(sizes) > 1:
+        raise InputError(f"The methods have {sorted(sizes)} scores. Give each one score per instance.")
+    if not any(sizes):
+        return Ranking({}, None, None, "No instance has a score for every method.", [], [])
+    table = np.column_stack(list(columns.values()))
+    means = stats.rankdata(-table, axis=1).mean(axis=0)
+    ranks = dict(sorted(zip(columns, means.tolist(), strict=True), key=lambda item: item[1]))
+    statistic, p, verdict = _friedman(table)
+    tests = {(a, b): _wilcoxon(columns[a], columns[b]) for a, b in itertools.combinations(columns, 2)}
+    contrasts = _judge(tests, "instances")
+    if p is not None and p > ALPHA:
+        withheld = {"better": None, "verdict": "no difference shown by Friedman's test"}
+        contrasts = [pair._replace(**withheld) if pair.better else pair for pair in contrasts]
+    return Ranking(ranks, statistic, p, verdict, contrasts, _groups(list(ranks), contrasts))
+
+
+def percent_reduction(leader: float, other: float) -> float | None:
+    """By what percentage `other` falls short of `leader`, or None if that is 0.
+
+    On means this is the PRAS, and on best values the PRBS, of Barzinpour et al. (2014), eq. 27.
+
+    >>> percent_reduction(0.5, 0.375)
+    25.0
+    """
+    return 100 * (leader - other) / leader if leader else None
+
+
+def signal_to_noise(responses: ArrayLike) -> float:
+    """Taguchi's larger-is-better ratio, −10 log10(mean(1 / y²)), in decibels. A response of 0 gives −∞.
+
+    >>> round(signal_to_noise([0.1, 0.1]), 9)
+    -20.0
+    """
+    values = np.asarray(responses, dtype=float)
+    if not values.size or not (values >= 0).all():
+        raise InputError(f"The responses are {responses}. Give one or more numbers of at least 0.")
+    return float(-10 * np.log10(np.mean(values**-2.0))) if values.all() else -math.inf
+
+
+def _scores(name: str, sample: ArrayLike) -> np.ndarray:
+    values = np.asarray(sample, dtype=float)
+    if values.ndim != 1 or not np.isfinite(values).all():
+        raise InputError(f"The scores of {name!r} are {sample}. Give a list of finite numbers.")
+    return values.round(TIE_DECIMALS)
+
+
+def _share_won(differences: np.ndarray) -> float:
+    return float(np.sign(differences).mean() + 1) / 2
+
+
+def _mann_whitney(first: np.ndarray, second: np.ndarray) -> _Test:
+    if not len(first) or not len(second):
+        return _Test(None, remark="no runs to compare")
+    effect = vargha_delaney(first, second)
+    if min(len(first), len(second)) == 1:
+        return _Test(effect, remark="a single run cannot be tested")
+    if np.ptp([*first, *second]) == 0:
+        return _Test(effect, 1.0, remark="all runs tie")
+    # With ties SciPy approximates, and on a few runs that can undercut what any ordering could show.
+    least = 2 / math.comb(len(first) + len(second), len(first))
+    return _Test(effect, max(float(stats.mannwhitneyu(first, second).pvalue), least), least, effect - 0.5)
+
+
+def _wilcoxon(first: np.ndarray, second: np.ndarray) -> _Test:
+    differences = (first - second).round(TIE_DECIMALS)
+    effect, untied = _share_won(differences), differences[differences != 0]
+    if not len(untied):
+        return _Test(effect, 1.0, remark="they tie on every instance")
+    p = float(stats.wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
+    return _Test(effect, p, 2.0 ** (1 - len(untied)), float(np.sign(untied) @ stats.rankdata(abs(untied))))
+
+
+def _friedman(table: np.ndarray) -> tuple[float | None, float | None, str]:
+    instances, methods = table.shape
+    if methods < 3:
+        return None, None, "Friedman's test needs three methods; two are compared by Wilcoxon's alone."
+    if instances < 2:
+        return None, None, "One instance is too few for Friedman's test."
+    if not np.ptp(table, axis=1).any():
+        return None, None, "All methods tie on every instance."
+    statistic, p = map(float, stats.friedmanchisquare(*table.T))
+    finding = "the methods differ" if p <= ALPHA else "no difference is shown"
+    return (
+        statistic,
+        p,
+        f"Friedman's test on {instances} instances: χ² = {statistic:.2f}, p = {p:.2g}; {finding}.",
+    )
+
+
+def _judge(tests: dict[tuple[str, str], _Test], unit: str) -> list[Contrast]:
+    family = {pair: test.p for pair, test in tests.items() if test.p is not None}
+    adjusted = dict(zip(family, holm(list(family.values())).tolist(), strict=True))
+    contrasts = []
+    for (first, second), test in tests.items():
+        holm_p, better = adjusted.get((first, second)), None
+        if holm_p is None or test.remark:
+            verdict = test.remark
+        elif holm_p <= ALPHA:
+            better = first if test.lead > 0 else second
+            verdict = f"{better} is better"
+        elif test.least_p * len(family) > ALPHA:
+            verdict = f"too few {unit} to tell"
+        else:
+            verdict = "no difference shown"
+        contrasts.append(Contrast(first, second, test.effect, test.p, holm_p, better, verdict))
+    return contrasts
+
+
+def _groups(ordered: Sequence[str], contrasts: list[Contrast]) -> list[tuple[str, ...]]:
+    apart = {frozenset((pair.first, pair.second)) for pair in contrasts if pair.better}
+    groups, end = [], 0
+    for start in range(len(ordered)):
+        earlier_end, end = end, max(end, start + 1)
+        while end < len(ordered) and not any({name, ordered[end]} in apart for name in ordered[start:end]):
+            end += 1
+        if end > earlier_end and end - start > 1:
+            groups.append(tuple(ordered[start:end]))
+    return groups

@@ -1,0 +1,169 @@
+"""One table as CSV, Markdown and LaTeX."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from mofuzzy.files import write_text
+from mofuzzy.spreadsheets import write_csv
+
+SUFFIXES = (".csv", ".md", ".tex")
+NO_VALUE = "–"
+ROWS_PER_PAGE = 36
+
+_LATEX = {
+    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
+    **{mark: f"{{{mark}}}" for mark in "[]*"},  # after \\ or a rule they would be read as an option
+    **{mark: f"${mark}$" for mark in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+    "−": "$-$",
+    "×": r"$\times$",
+    "∞": r"$\infty$",
+    "λ": r"$\lambda$",
+    "χ": r"$\chi$",
+    "²": "$^2$",
+}
+_PLAIN_ACCENTS = re.compile("[a-zA-Z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØœŒłŁı]")
+_ANY_SCRIPT = r"\providecommand{\anyscript}[2]{\ifdefined\Umathcode#1\else[U+#2]\fi}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A DataFrame with what print needs.
+
+    `formats` maps columns to format specifications such as ".4f". `bold` holds (row position, column) of the
+    best values. `notes` are sentences that belong with the caption.
+    """
+
+    frame: pd.DataFrame
+    caption: str
+    formats: Mapping[str, str] = field(default_factory=dict)
+    bold: frozenset[tuple[int, str]] = frozenset()
+    notes: tuple[str, ...] = ()
+
+    def with_best(
+        self, *, largest: Iterable[str] = (), smallest: Iterable[str] = (), per: str = ""
+    ) -> "Table":
+        """The table with the best of these columns in bold, among the rows that agree in the column `per`.
+
+        Values that print alike are bold alike.
+        """
+        frame, bold = self.frame.reset_index(drop=True), set(self.bold)
+        for columns, best in ((largest, "max"), (smallest, "min")):
+            for column in filter(frame.columns.__contains__, columns):
+                values = frame[column].astype(float)
+                targets = values.groupby(frame[per] if per else lambda _: 0).transform(best)
+                bold.update(
+                    (row, column)
+                    for row in values.dropna().index
+                    if self._text(values[row], column) == self._text(targets[row], column)
+                )
+        return Table(frame, self.caption, self.formats, frozenset(bold), self.notes)
+
+    def cells(self) -> pd.DataFrame:
+        """Every cell as the text to print, not yet escaped."""
+        return pd.DataFrame(
+            {name: [self._text(cell, name) for cell in self.frame[name]] for name in self.frame.columns}
+        )
+
+    def to_markdown(self) -> str:
+        """The caption, a pipe table and the notes."""
+        rule = ["---:" if numeric else ":---" for numeric in self._numeric()]
+        rows = [
+            [f"**{markdown_text(text)}**" if bold else markdown_text(text) for text, bold in row]
+            for row in self._rows()
+        ]
+        lines = [f"| {' | '.join(row)} |" for row in [map(markdown_text, self.frame.columns), rule, *rows]]
+        blocks = [markdown_text(self.caption), "\n".join(lines), *map(markdown_text, self.notes)]
+        return "\n\n".join(blocks) + "\n"
+
+    def to_latex(self) -> str:
+        """A `table` for \\input that needs only the package booktabs. A long one goes on in further tables."""
+        numeric = self._numeric()
+        header = " & ".join(map(_latex_heading, self.frame.columns, numeric))
+        rows = [" & ".join(map(_latex_cell, row, numeric)) + r" \\" for row in self._rows()]
+        size = r"\scriptsize\setlength{\tabcolsep}{2.5pt}" if len(numeric) > 7 else r"\small"
+        caption = latex_text(" ".join([self.caption, *self.notes]))
+        pages = [
+            [
+                r"\begin{table}[htbp]",
+                rf"\centering{size}",
+                r"\textit{(continued)}\par"
+                if start
+                else rf"\caption[{{{latex_text(self.caption)}}}]{{{caption}}}",
+                rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}",
+                *(r"\toprule", header + r" \\", r"\midrule", *rows[start : start + ROWS_PER_PAGE]),
+                *(r"\bottomrule", r"\end{tabular}", r"\end{table}"),
+            ]
+            for start in range(0, max(len(rows), 1), ROWS_PER_PAGE)
+        ]
+        text = "\n\\clearpage\n".join(map("\n".join, pages)) + "\n"
+        return f"{_ANY_SCRIPT}\n{text}" if r"\anyscript" in text else text
+
+    def write(self, folder: Path, name: str) -> None:
+        """Write NAME.csv, with every digit, and NAME.md and NAME.tex."""
+        write_csv(self.frame, folder / f"{name}.csv")
+        write_text(folder / f"{name}.md", self.to_markdown())
+        write_text(folder / f"{name}.tex", self.to_latex())
+
+    def _text(self, cell: object, column: str) -> str:
+        if pd.isna(cell):
+            return NO_VALUE
+        if isinstance(cell, str):
+            return cell
+        text = format(cell, self.formats.get(column, ".6g" if isinstance(cell, float) else ""))
+        return re.sub(r"^-(?=[0.]+$)", "", text).replace("inf", "∞")
+
+    def _numeric(self) -> list[bool]:
+        return [not any(isinstance(cell, str) for cell in column) for _, column in self.frame.items()]
+
+    def _rows(self) -> list[list[tuple[str, bool]]]:
+        return [
+            [(text, (row, name) in self.bold) for name, text in zip(self.frame.columns, texts, strict=True)]
+            for row, texts in enumerate(self.cells().to_numpy().tolist())
+        ]
+
+
+def markdown_text(text: str) -> str:
+    """The text on one line, with nothing that Markdown would read as markup."""
+    return re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", " ".join(str(text).split()))
+
+
+def latex_text(text: str) -> str:
+    """The text as LaTeX that prints it. pdfLaTeX shows a letter of another script as its code."""
+    line = unicodedata.normalize("NFC", " ".join(str(text).split()))
+    return "".join(map(_latex_character, re.sub("-(?=-)", "-\0", line.replace("\0", ""))))
+
+
+def _latex_character(character: str) -> str:
+    if character == "\0":  # keeps two hyphens from becoming a dash
+        return "{}"
+    if character in _LATEX or (character.isascii() and character.isprintable()):
+        return _LATEX.get(character, character)
+    if ord(character) < 0x180 and _PLAIN_ACCENTS.fullmatch(unicodedata.normalize("NFD", character)):
+        return character
+    return rf"\anyscript{{{character if character.isprintable() else ''}}}{{{ord(character):04X}}}"
+
+
+def _latex_heading(name: str, numeric: bool) -> str:
+    # A heading of several words is stacked in two lines, as the numbers below it are narrow.
+    words = str(name).split()
+    if not numeric or len(words) < 2:
+        return latex_text(name)
+    cut = min(range(1, len(words)), key=lambda at: abs(len(" ".join(words[:at])) - len(" ".join(words[at:]))))
+    top, bottom = (latex_text(" ".join(part)) for part in (words[:cut], words[cut:]))
+    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{top}\\{bottom}\end{{tabular}}"
+
+
+def _latex_cell(cell: tuple[str, bool], numeric: bool) -> str:
+    text = latex_text(re.sub("^-", "−", cell[0]) if numeric else cell[0])
+    return rf"\textbf{{{text}}}" if cell[1] else text
