@@ -1,0 +1,90 @@
+"""Quality indicators of a front. All take memberships, one point per row, so larger is better in each."""
+
+import warnings
+
+import moocore
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mofuzzy.errors import InputError
+
+REFERENCE_POINT = -0.1
+
+
+def hypervolume(front: ArrayLike) -> float:
+    """The volume that the front dominates, above −0.1 in each membership. Larger is better.
+
+    Warns of points beyond the reference point, which add nothing.
+
+    >>> round(hypervolume([[0.9, 0.4]]), 9)
+    0.5
+    """
+    (points,) = _fronts(front)
+    inside = (points > REFERENCE_POINT).all(axis=1)
+    if not inside.all():
+        warnings.warn(
+            f"{(~inside).sum()} of {len(points)} points lie beyond the reference point ({REFERENCE_POINT} in "
+            "each membership) and add no hypervolume. Check the anti-ideal.",
+            stacklevel=2,
+        )
+    if not inside.any():
+        return 0.0
+    if points.shape[1] == 1:
+        return float(points.max() - REFERENCE_POINT)
+    return float(moocore.hypervolume(-points[inside], ref=np.full(points.shape[1], -REFERENCE_POINT)))
+
+
+def igd_plus(front: ArrayLike, reference: ArrayLike) -> float:
+    """The mean distance by which the front falls short of each reference point. Smaller is better."""
+    points, targets = _minimised(front, reference)
+    return float(moocore.igd_plus(points, ref=targets))
+
+
+def additive_epsilon(front: ArrayLike, reference: ArrayLike) -> float:
+    """The least amount to add to every membership for the front to cover the reference. Smaller is better."""
+    points, targets = _minimised(front, reference)
+    return float(moocore.epsilon_additive(points, ref=targets))
+
+
+def dominated_share(front: ArrayLike, other: ArrayLike) -> float:
+    """The share of `other` that `front` dominates. A point does not dominate its equal.
+
+    >>> dominated_share([[0.5, 0.5]], [[0.4, 0.5], [0.5, 0.5]])
+    0.5
+    """
+    points, others = _fronts(front, other)
+    beaten = 0
+    for block in np.array_split(others, 1 + len(points) * len(others) // 2**22):
+        no_worse = np.ones((len(block), len(points)), dtype=bool)
+        better = ~no_worse
+        for ours, theirs in zip(points.T, block.T[..., None], strict=True):
+            no_worse &= ours >= theirs
+            better |= ours > theirs
+        beaten += int((no_worse & better).any(axis=1).sum())
+    return beaten / len(others)
+
+
+def regret(front: ArrayLike, directions: ArrayLike, bounds: ArrayLike) -> np.ndarray:
+    """For each direction r, its bound on the best min(μ − r), less the front's best min(μ − r).
+
+    >>> regret([[0.5, 0.75]], [[0.0, 0.25]], [1.0]).tolist()
+    [0.5]
+    """
+    points, shifts = _fronts(front, directions)
+    return np.asarray(bounds) - [(points - shift).min(axis=1).max() for shift in shifts]
+
+
+def _minimised(*fronts: ArrayLike) -> list[np.ndarray]:
+    # moocore needs two objectives or more, and a constant one changes no distance.
+    return [-np.pad(f, ((0, 0), (0, f.shape[1] == 1))) for f in _fronts(*fronts)]
+
+
+def _fronts(*fronts: ArrayLike) -> list[np.ndarray]:
+    arrays = [np.asarray(front, dtype=float) for front in fronts]
+    for points in arrays:
+        if not points.size:
+            raise InputError("A front is empty and has no score. Report that run as having found nothing.")
+        if points.ndim != 2 or points.shape[1] != arrays[0].shape[1] or not np.isfinite(points).all():
+            shapes = " and ".join(str(array.shape) for array in arrays)
+            raise InputError(f"Fronts of shape {shapes}: give finite rows of the same memberships.")
+    return arrays

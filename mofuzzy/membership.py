@@ -1,0 +1,51 @@
+"""Zimmermann's linear memberships and λ."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mofuzzy.errors import InputError
+
+COINCIDE = 1e-9  # relative distance below which two extremes count as one value
+
+
+class Memberships:
+    """μ = (f − anti-ideal) / (ideal − anti-ideal) for each objective, whether minimised or maximised.
+
+    An objective whose two extremes coincide is left out, and `active` is False for it. If that leaves none,
+    every point has the one membership 1.
+
+    >>> float(Memberships(ideal=[0, 8], anti_ideal=[10, 0]).lambda_of([2, 6]))
+    0.75
+    """
+
+    def __init__(self, ideal: ArrayLike, anti_ideal: ArrayLike) -> None:
+        self.ideal = np.array(ideal, dtype=float, ndmin=1)
+        self.anti_ideal = np.array(anti_ideal, dtype=float, ndmin=1)
+        alike = self.ideal.ndim == 1 and self.ideal.shape == self.anti_ideal.shape
+        if not alike or not np.isfinite([self.ideal, self.anti_ideal]).all():
+            raise InputError(
+                f"The ideal is {ideal} and the anti-ideal {anti_ideal}. Give each one finite number per objective."
+            )
+        span = self.ideal - self.anti_ideal
+        self.active = abs(span) > COINCIDE * np.maximum(abs(self.ideal), abs(self.anti_ideal))
+        self._origin, self._span = self.anti_ideal[self.active], span[self.active]
+
+    def of(self, objectives: ArrayLike) -> np.ndarray:
+        """The unclipped memberships of one point, or of one point per row."""
+        values = np.asarray(objectives, dtype=float)
+        if values.shape[-1:] != self.ideal.shape:
+            raise InputError(f"The points have shape {values.shape}. Give {len(self.ideal)} objectives each.")
+        if not len(self._span):
+            return np.ones((*values.shape[:-1], 1))
+        if len(self._span) < len(self.ideal):
+            values = values[..., self.active]
+        return (values - self._origin) / self._span
+
+    def lambda_of(self, objectives: ArrayLike) -> np.ndarray:
+        """λ: the least membership, clipped to [0, 1]."""
+        return self.of(objectives).min(axis=-1).clip(0, 1)
+
+    def best(self, objectives: ArrayLike) -> int:
+        """The row with the largest λ, and among equals the largest sum of memberships."""
+        memberships = self.of(objectives)
+        return int(np.lexsort((-memberships.sum(axis=1), -memberships.min(axis=1)))[0])

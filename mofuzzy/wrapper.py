@@ -1,0 +1,39 @@
+"""A pymoo problem that stands in for another."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+
+class ProblemWrapper(Problem):
+    """Has the variables and constraints of `problem`, and its other attributes, which operators may read."""
+
+    def __init__(self, problem: Problem, n_obj: int) -> None:
+        super().__init__(
+            n_var=problem.n_var,
+            n_obj=n_obj,
+            n_ieq_constr=problem.n_ieq_constr,
+            n_eq_constr=problem.n_eq_constr,
+            vtype=problem.vtype,
+        )
+        self.xl, self.xu = problem.xl, problem.xu
+        self.problem = problem
+
+    def _evaluate_inner(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        return self.problem.evaluate(X, return_as_dictionary=True)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "problem":  # copy and pickle ask before __init__ has run
+            raise AttributeError(name)
+        return getattr(self.problem, name)
+
+
+def violation(problem: Problem, values: dict[str, np.ndarray]) -> np.ndarray:
+    """Each point's total constraint violation, with pymoo's default tolerance on equalities."""
+    total = np.zeros(len(values["F"]))
+    if problem.n_ieq_constr:
+        total += np.maximum(values["G"], 0).sum(axis=1)
+    if problem.n_eq_constr:
+        total += np.maximum(abs(values["H"]) - 1e-4, 0).sum(axis=1)
+    return total

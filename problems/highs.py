@@ -1,0 +1,90 @@
+"""Running HiGHS on a program."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from mofuzzy.problems.program import Program
+from mofuzzy.problems.stopping import Stop
+
+OPTIMAL = highspy.HighsModelStatus.kOptimal
+
+
+class Outcome(NamedTuple):
+    """The best solution found, if any, a proven bound, and whether they are within the gap asked for."""
+
+    solution: np.ndarray | None
+    bound: float
+    closed: bool
+
+
+def loaded(program: Program, *, relaxed: bool = False) -> highspy.Highs:
+    """A silent HiGHS that holds the program; `relaxed` drops integrality."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    starts, rows, values = program.by_column()
+    highs.passModel(
+        program.size,
+        len(program.row_lower),
+        len(values),
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMaximize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        starts,
+        rows,
+        values,
+        (program.integer & (not relaxed)).astype(np.int32),
+    )
+    return highs
+
+
+def run(highs: highspy.Highs, stop: Stop) -> np.ndarray | None:
+    """Solve, and return a feasible solution if there is one by then."""
+    # HiGHS counts its time limit over all the solves of one object.
+    highs.setOptionValue("time_limit", highs.getRunTime() + stop.seconds_left)
+    if (
+        highs.run() == highspy.HighsStatus.kError
+        and highs.getModelStatus() == highspy.HighsModelStatus.kNotset
+    ):
+        # The host program has used HiGHS before with more threads, which is settled once per process.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None
+    return np.array(highs.getSolution().col_value)
+
+
+def solve_mip(
+    program: Program,
+    *,
+    gap: float,
+    stop: Stop,
+    nodes: int | None = None,
+    start: np.ndarray | None = None,
+) -> Outcome:
+    """Branch until the relative gap is met, the nodes are used or the stop is due."""
+    highs = loaded(program)
+    highs.setOptionValue("mip_rel_gap", gap)
+    if nodes is not None:
+        highs.setOptionValue("mip_max_nodes", nodes)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    def watch(event: Any) -> None:
+        if stop.due:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(watch)
+    solution = run(highs, stop)
+    closed = highs.getModelStatus() == OPTIMAL
+    info = highs.getInfo()
+    if not program.integer.any():
+        return Outcome(solution, info.objective_function_value if closed else np.inf, closed)
+    return Outcome(solution, info.mip_dual_bound if solution is not None else np.inf, closed)

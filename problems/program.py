@@ -1,0 +1,70 @@
+"""A sparse linear program, built from whole arrays of columns and rows at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+ABSENT = -1
+
+
+class Program:
+    """Maximise cost · x + offset within bounds on the columns and on the rows."""
+
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self.cost, self.lower, self.upper = np.empty((3, 0))
+        self.row_lower, self.row_upper = np.empty((2, 0))
+        self.integer = np.empty(0, bool)
+        self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+
+    @property
+    def size(self) -> int:
+        """The number of columns."""
+        return len(self.cost)
+
+    def add_columns(
+        self, where: np.ndarray, *, lower: ArrayLike = 0, upper: ArrayLike = 1, integer: bool = False
+    ) -> np.ndarray:
+        """A column for each true entry of `where`. Returns their numbers in its shape, ABSENT elsewhere."""
+        numbers = _numbered(where, self.size)
+        self.cost, self.integer = _extended(self.cost, 0, where), _extended(self.integer, integer, where)
+        self.lower, self.upper = _extended(self.lower, lower, where), _extended(self.upper, upper, where)
+        return numbers
+
+    def add_rows(
+        self,
+        where: np.ndarray,
+        terms: Sequence[tuple[np.ndarray, ArrayLike]],
+        *,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> np.ndarray:
+        """A row for each true entry of `where`, summing terms of (columns, coefficients). Returns numbers.
+
+        A term broadcasts against `where`; one with a further axis is summed over it.
+        """
+        numbers = _numbered(where, len(self.row_lower))
+        for term in terms:
+            rows = numbers[..., None] if term[0].ndim > where.ndim else numbers
+            rows, columns, values = np.broadcast_arrays(rows, *term)
+            used = (rows != ABSENT) & (columns != ABSENT) & (values != 0)
+            self._entries.append((rows[used], columns[used], values[used].astype(float)))
+        self.row_lower = _extended(self.row_lower, lower, where)
+        self.row_upper = _extended(self.row_upper, upper, where)
+        return numbers
+
+    def by_column(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The matrix in compressed column form: starts, row numbers and values."""
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        order = np.argsort(columns, kind="stable")
+        starts = np.searchsorted(columns[order], np.arange(self.size))
+        return starts.astype(np.int32), rows[order].astype(np.int32), values[order]
+
+
+def _numbered(where: np.ndarray, first: int) -> np.ndarray:
+    return np.where(where, first - 1 + where.cumsum().reshape(where.shape), ABSENT)
+
+
+def _extended(array: np.ndarray, values: ArrayLike, where: np.ndarray) -> np.ndarray:
+    return np.append(array, np.broadcast_to(values, where.shape)[where])

@@ -1,0 +1,50 @@
+"""Stopping a solver early, by the clock or by Ctrl-C, without losing what it has."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Stop:
+    """Becomes due after some seconds, or when interrupted."""
+
+    def __init__(self, seconds: float | None = None, parent: "Stop | None" = None) -> None:
+        self._end = time.perf_counter() + (math.inf if seconds is None else seconds)
+        self._parent = parent
+        self.interrupted = False
+
+    @property
+    def seconds_left(self) -> float:
+        """Infinite without a time limit, and 0 once due."""
+        own = 0.0 if self.interrupted else max(self._end - time.perf_counter(), 0.0)
+        return min(own, self._parent.seconds_left) if self._parent else own
+
+    @property
+    def due(self) -> bool:
+        """Whether to stop now."""
+        return self.seconds_left <= 0
+
+    def share(self, fraction: float) -> "Stop":
+        """A stop for one phase, which leaves the rest of the time to later ones."""
+        return Stop(self.seconds_left * fraction, self)
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Within the block the first Ctrl-C makes this stop due, and a second one interrupts as usual."""
+        in_charge = threading.current_thread() is threading.main_thread()
+        if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def note(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, note)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,67 @@
+"""Running any search on an encoding, under one budget, archive and history."""
+
+from collections.abc import Callable
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.termination import NoTermination
+
+from mofuzzy.algorithm import BudgetedAlgorithm
+from mofuzzy.budget import Budget
+from mofuzzy.problems.objectives import columns_of
+from mofuzzy.problems.stopping import Stop
+from mofuzzy.studies.encodings import ENCODINGS
+from mofuzzy.studies.task import DONE, INTERRUPTED, Answer, Task
+from mofuzzy.tracking import BudgetSpent, Tracked
+from mofuzzy.zimmermann import Zimmermann
+
+Search = Callable[[Tracked, int], object]
+
+
+def run_search(task: Task, encoding: str, search: Search, own_evaluations: int) -> Answer:
+    """Call `search(problem, seed)`, and run the pymoo algorithm if it returns one.
+
+    `own_evaluations` is the budget where the task gives none.
+    """
+    problem = ENCODINGS[encoding].problem(task.instance, task.optimised or task.chosen, task.spreads)
+    ENCODINGS[encoding].warm_up(problem)
+    budget = Budget(own_evaluations) if task.budget == Budget() else task.budget
+    stop = Stop()
+
+    def watch(fraction: float) -> None:
+        task.progress(fraction)
+        if stop.interrupted and tracked.evaluations:
+            raise BudgetSpent
+
+    tracked = Tracked(problem, problem.memberships, budget, watch)
+    with stop.catching_interrupt(), tracked:
+        algorithm = search(tracked, task.seed)
+        if isinstance(algorithm, Algorithm):
+            _spend(algorithm, tracked, task.seed)
+    seconds = tracked.seconds
+    if not tracked.evaluations:
+        raise RuntimeError(
+            "The method evaluated nothing. Call problem.evaluate, or return a pymoo algorithm."
+        )
+    history = tracked.history()
+    front = problem.all_objectives(tracked.archive.X)
+    order = np.lexsort(front[:, columns_of(["f2", "f13", "f11", "f12"])].T)
+    front, genomes = front[order], tracked.archive.X[order]
+    best = problem.memberships.best(tracked.archive.F[order])
+    return Answer(
+        problem.decode(genomes[best]),
+        front[best],
+        seconds,
+        INTERRUPTED if stop.interrupted else DONE,
+        tracked.evaluations,
+        front=front,
+        genomes=genomes,
+        encoding=encoding,
+        history=history,
+    )
+
+
+def _spend(algorithm: Algorithm, problem: Tracked, seed: int) -> None:
+    for_lambda = isinstance(algorithm, BudgetedAlgorithm) or ".soo." in type(algorithm).__module__
+    algorithm.termination = problem.budget.termination() if for_lambda else NoTermination()
+    algorithm.setup(Zimmermann(problem) if for_lambda else problem, seed=seed).run()
