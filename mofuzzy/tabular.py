@@ -87,7 +87,7 @@ class Table:
         return "\n\n".join(blocks) + "\n"
 
     def to_latex(self) -> str:
-        """A `table` for \\input that needs only the package booktabs. A long one goes on in further tables."""
+        """A `table` for \\input that needs only the package booktabs. A long one is split over pages."""
         numeric = self._numeric()
         header = " & ".join(map(_latex_heading, self.frame.columns, numeric))
         rows = [" & ".join(map(_latex_cell, row, numeric)) + r" \\" for row in self._rows()]

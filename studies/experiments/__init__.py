@@ -1,0 +1,1 @@
+"""Studies in three stages around one long table: run, summarise, report."""

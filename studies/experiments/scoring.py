@@ -1,0 +1,89 @@
+"""The long table: a row per instance, method and seed, with what only a comparison of runs can give."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mofuzzy.archive import even_subset, non_dominated
+from mofuzzy.indicators import additive_epsilon, dominated_share, igd_plus
+from mofuzzy.membership import Memberships
+from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, columns_of
+from mofuzzy.studies.experiments.design import Run
+from mofuzzy.studies.experiments.store import Record
+
+if TYPE_CHECKING:
+    from mofuzzy.studies.reference import Reference
+
+MOST_POOLED = 500  # IGD+ and epsilon cost the product of the two fronts' sizes
+
+
+def memberships_of(record: Record, front: np.ndarray) -> np.ndarray:
+    """Rows of the four objectives as memberships, on the scale that a run stored."""
+    names = record["optimised"]
+    scale = Memberships(*([record[end][name] for name in names] for end in ("ideal", "anti_ideal")))
+    return scale.of(front[:, columns_of(names)])
+
+
+def best_bounds(records: Iterable[Record], objectives: list[str]) -> tuple[float | None, float | None]:
+    """The tightest proven bounds among the runs on one instance: on λ, and on the objective if it is one."""
+    finished = list(records)
+    sign = SIGNS[OBJECTIVES.index(objectives[0])]
+    on_lambda, on_objective = (
+        [record[key] for record in finished if record[key] is not None]
+        for key in ("lambda_bound", "objective_bound")
+    )
+    return min(on_lambda, default=None), max(on_objective, key=lambda bound: sign * bound, default=None)
+
+
+def gap(record: Record, objectives: list[str], bounds: tuple[float | None, float | None]) -> float | None:
+    """How far a run is from a bound, as a fraction of it; with one objective, in that objective."""
+    value, bound = record["lambda"], bounds[0]
+    if bounds[1] is not None:
+        value, bound = record["objectives"][objectives[0]], bounds[1]
+    return None if bound is None else abs(bound - value) / (abs(bound) or abs(value) or 1)
+
+
+def front_scores(
+    fronts: Mapping[Run, np.ndarray], scale: Record, reference: "Reference | None"
+) -> dict[Run, dict[str, Any]]:
+    """Indicators of the fronts on one instance, against its reference front or else their own best points."""
+    points = {run: memberships_of(scale, front) for run, front in fronts.items()}
+    if reference is None:
+        targets = _pooled(points.values())
+    else:
+        targets = memberships_of(scale, reference.objectives)
+        targets = targets[non_dominated(-targets)]
+    scores = {}
+    for run, front in points.items():
+        scores[run] = {
+            "igd_plus": igd_plus(front, targets),
+            "epsilon": additive_epsilon(front, targets),
+            "reference_front": "pooled" if reference is None else "exact",
+        }
+        if reference is not None:
+            regrets = reference.regret(fronts[run])
+            scores[run] |= {"mean_regret": float(regrets.mean()), "worst_regret": float(regrets.max())}
+    return scores
+
+
+def dominance(fronts: Mapping[Run, np.ndarray], scale: Record) -> dict[tuple[str, str], float]:
+    """For each two methods on one instance, the share of the second's front that the first's dominates.
+
+    Runs of the same seed are compared, and the shares averaged.
+    """
+    by_seed: dict[int | None, dict[str, np.ndarray]] = {}
+    for run, front in fronts.items():
+        by_seed.setdefault(run.seed, {})[run.method] = memberships_of(scale, front)
+    shares: dict[tuple[str, str], list[float]] = {}
+    for points in by_seed.values():
+        for first, second in itertools.permutations(points, 2):
+            shares.setdefault((first, second), []).append(dominated_share(points[first], points[second]))
+    return {pair: float(np.mean(values)) for pair, values in shares.items()}
+
+
+def _pooled(fronts: Iterable[np.ndarray]) -> np.ndarray:
+    points = np.concatenate(list(fronts))
+    best = np.unique(points[non_dominated(-points)], axis=0)  # sorted, so the order of methods is no matter
+    return best[even_subset(best, MOST_POOLED)]

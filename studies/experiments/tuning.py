@@ -1,0 +1,259 @@
+"""Taguchi's L9 experiment (Barzinpour et al. 2014, section 5), run as a study of nine trials."""
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mofuzzy.errors import InputError
+from mofuzzy.files import write_text
+from mofuzzy.problems.instance import Instance
+from mofuzzy.problems.loading import Source, load
+from mofuzzy.statistics import TIE_DECIMALS, signal_to_noise
+from mofuzzy.studies.experiments import tables
+from mofuzzy.studies.experiments.results import StudyResults
+from mofuzzy.studies.experiments.runner import SETTINGS, Runner, spec_of
+from mofuzzy.studies.experiments.study import MethodSpec, Study, read_toml, toml_text
+from mofuzzy.studies.methods import Method, find_method
+from mofuzzy.studies.parameters import is_small
+from mofuzzy.tabular import Table
+from mofuzzy.tracking import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Table 3, with levels counted from 0: any two columns hold each pair of levels once.
+L9 = np.array(
+    [list(map(int, row)) for row in ("0000", "0111", "0222", "1012", "1120", "1201", "2021", "2102", "2210")]
+)
+TRIALS = tuple(f"trial-{number}" for number in range(1, 10))
+# Tables 2 and 1: the levels for small instances, then those for large ones.
+PAPER_LEVELS: tuple[dict[str, tuple[list, list]], ...] = (
+    {
+        "population": ([100, 120, 150], [180, 200, 220]),
+        "generations": ([400, 500, 600], [600, 800, 1000]),
+        "crossover_rate": ([0.7, 0.75, 0.8], [0.8, 0.9, 0.95]),
+        "mutation_rate": ([0.01, 0.02, 0.05], [0.01, 0.02, 0.05]),
+    },
+    {
+        "cooling": ([0.9, 0.925, 0.95], [0.94, 0.96, 0.98]),
+        "moves": ([20, 40, 60], [50, 75, 100]),
+        "final_temperature": ([1e-7, 1e-5, 1e-3], [1e-7, 1e-5, 1e-3]),
+        "initial_temperature": ([1e2, 1e4, 1e6], [1e2, 1e4, 1e6]),
+    },
+)
+RESPONSES = ("S/N", "mean λ")
+LEVELS, CHOSEN = "levels.toml", "chosen.toml"
+FIGURES = {
+    f"main-effects-{name}.{kind}": response
+    for name, response in zip(("sn", "mean"), RESPONSES, strict=True)
+    for kind in ("png", "pdf")
+}
+
+
+def tune(
+    instance: Source,
+    method: MethodSpec,
+    out: str | os.PathLike[str],
+    *,
+    levels: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    seeds: int | Iterable[int] = 5,
+    objectives: str | Iterable[str] | None = None,
+    spreads: str = "corrected",
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> "Tuning":
+    """Run the nine trials of the L9 array with each seed, as `run_study` would, and choose settings.
+
+    `levels`, a mapping or a TOML file, gives a list of three values for each of up to four parameters, and a
+    single value for any that is to stay fixed. The default is the paper's Table 1 or 2.
+    """
+    data, found = load(instance), find_method(method)
+    if not found.seeded:
+        raise InputError(f"{found.name} is no search and has nothing to tune. Give ga, sa or another search.")
+    if isinstance(levels, str | os.PathLike):
+        levels = read_toml(Path(levels))
+    given = _checked(_paper_levels(data, found) if levels is None else levels)
+    parameters = {trial: _settings(given, row) for trial, row in zip(TRIALS, L9, strict=True)}
+    study = Study(
+        [data], dict.fromkeys(TRIALS, method), seeds, evaluations, seconds, objectives, spreads, parameters
+    )
+    runner = Runner(study, jobs, scheduler, progress)
+    if (evaluations or seconds) and "generations" in _factors(given) and not found.function:
+        raise InputError("A budget overrides generations. Leave it out, or give levels without generations.")
+    command = ["study", f"{{folder}}/{SETTINGS}"]  # --seeds takes only a count
+    design = runner.design
+    if design.seeds == list(range(1, len(design.seeds) + 1)):
+        options = {
+            "method": spec_of(found),
+            "levels": f"{{folder}}/{LEVELS}",
+            "seeds": len(design.seeds),
+            "objectives": ",".join(design.objectives),
+            "spreads": spreads,
+            "evaluations": evaluations,
+            "time-limit": seconds,
+        }
+        command = ["tune", "{instance}", *(f"--{name}={value}" for name, value in options.items() if value)]
+    with runner.holding(out, "tune", LEVELS, CHOSEN, *FIGURES, levels=given, command=command) as store:
+        runner.fill(store, {LEVELS: toml_text(given)})
+        tuning = Tuning(store)
+        tuning.write_tables()
+    return tuning
+
+
+class Tuning(StudyResults):
+    """The outcome of `tune`: a study whose methods are the trials, "trial-1" to "trial-9"."""
+
+    _table_names = ("trials", "effects", "failures")
+
+    @cached_property
+    def chosen(self) -> dict[str, Any] | None:
+        """The parameters at the levels with the best mean S/N; None while a run has failed or is missing."""
+        if not self.complete:
+            return None
+        return _settings(self._levels, self._effects[self._criterion].round(TIE_DECIMALS).argmax(axis=1))
+
+    @cached_property
+    def figures(self) -> dict[str, "Figure"]:
+        """The main-effects plots of "S/N" and "mean λ", of those that can be drawn."""
+        from mofuzzy.studies.experiments.effects_plot import main_effects
+
+        return {
+            response: main_effects(_factors(self._levels), effects, response)
+            for response, effects in self._effects.items()
+            if self.complete and np.isfinite(effects).all()
+        }
+
+    def write_tables(self) -> None:
+        """Write runs.csv, tables/, the main-effects plots, and chosen.toml, which a study file takes."""
+        from mofuzzy.plots import save
+
+        super().write_tables()
+        for name in (CHOSEN, *FIGURES):
+            (self.folder / name).unlink(missing_ok=True)
+        for name, response in FIGURES.items():
+            if response in self.figures:
+                save(self.figures[response], self.folder / name)
+        if self.chosen is not None:
+            method = self._design.methods[TRIALS[0]]["name"]
+            write_text(self.folder / CHOSEN, toml_text({"parameters": {method: self.chosen}}))
+
+    @property
+    def _levels(self) -> dict[str, Any]:
+        return self._design.levels or {}
+
+    @cached_property
+    def _trials(self) -> pd.DataFrame:
+        rows = []
+        for number, (trial, row) in enumerate(zip(TRIALS, L9, strict=True), 1):
+            runs = self.runs[self.runs["method"] == trial].dropna(subset="lambda")
+            rows.append(
+                {
+                    "trial": number,
+                    **{name: _shown(value) for name, value in _settings(_factors(self._levels), row).items()},
+                    "runs": len(runs),
+                    "mean evaluations": runs["evaluations"].astype(float).mean(),
+                    "mean λ": runs["lambda"].mean(),
+                    "deviation": runs["lambda"].std(),
+                    "S/N": signal_to_noise(runs["lambda"]) if len(runs) else np.nan,
+                }
+            )
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def _effects(self) -> dict[str, np.ndarray]:
+        """By response, its mean over the three trials that have a factor (rows) at a level (columns)."""
+        columns = L9.T[: len(_factors(self._levels))]
+        return {
+            response: np.array([[values[column == level].mean() for level in range(3)] for column in columns])
+            for response in RESPONSES
+            for values in [self._trials[response].to_numpy()]
+        }
+
+    @property
+    def _criterion(self) -> str:
+        return "S/N" if np.isfinite(self._effects["S/N"]).all() else "mean λ"
+
+    def _tables(self) -> dict[str, Table]:
+        method = self._design.methods[TRIALS[0]]["name"]
+        where = f"{method} on {self.instances[0]}. {tables.conditions(self._design)}"
+        formats = dict.fromkeys([*RESPONSES, "deviation"], ".4f") | {"mean evaluations": ".0f"}
+        trials = Table(self._trials, f"The L9 trials of {where}", formats).with_best(largest=RESPONSES)
+        made = {
+            "trials": trials,
+            "effects": self._effects_table(where),
+            "failures": tables.failures(self.runs),
+        }
+        return tables.finish(made, self.notes)
+
+    def _effects_table(self, where: str) -> Table:
+        levels, rows, bold = ["level 1", "level 2", "level 3"], [], set()
+        for response, effects in self._effects.items() if self.complete else ():
+            if not np.isfinite(effects).all():
+                continue
+            for (factor, values), means in zip(_factors(self._levels).items(), effects, strict=True):
+                best = int(means.round(TIE_DECIMALS).argmax())
+                bold.add((len(rows), levels[best]))
+                shown = list(map(_shown, values))
+                rows.append((response, factor, ", ".join(shown), *means, np.ptp(means), shown[best]))
+        frame = pd.DataFrame(rows, columns=["response", "parameter", "levels", *levels, "range", "best"])
+        notes = [f"The settings are chosen by {self._criterion}; of equal levels, the first."]
+        if self._criterion != "S/N":
+            notes.append("A run has λ = 0, which makes S/N infinite.")
+        if len(self.seeds) > 1:
+            error = np.sqrt((self._trials["deviation"] ** 2).mean() / (3 * len(self.seeds)))
+            notes.append(
+                f"A level's mean λ has a standard error of about {error:.2g}; a range near that is noise."
+            )
+        formats = dict.fromkeys([*levels, "range"], ".4f")
+        return Table(frame, f"Main effects of {where}", formats, frozenset(bold), tuple(notes))
+
+
+def _paper_levels(instance: Instance, method: Method) -> dict[str, list]:
+    for table in PAPER_LEVELS:
+        if table.keys() <= method.defaults(instance).keys():
+            return {name: sizes[not is_small(instance)] for name, sizes in table.items()}
+    raise InputError(
+        f"The paper has no levels for {method.name}. Give --levels, a file of lines like rate = [1, 2, 3]."
+    )
+
+
+def _checked(levels: Mapping[str, Any]) -> dict[str, Any]:
+    given = {name: _plain(values) for name, values in levels.items()}
+    factors = _factors(given)
+    for name, values in factors.items():
+        if len(values) != 3 or len(set(map(repr, values))) != 3:
+            raise InputError(
+                f"The levels of {name} are {values}. Give three different values, or one without a list."
+            )
+    if not 1 <= len(factors) <= L9.shape[1]:
+        raise InputError(
+            f"{len(factors)} parameters have levels. Give one to four, such as population = [50, 100, 200]."
+        )
+    return given
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return list(map(_plain, value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _factors(levels: Mapping[str, Any]) -> dict[str, list]:
+    return {name: values for name, values in levels.items() if isinstance(values, list)}
+
+
+def _settings(levels: Mapping[str, Any], row: Iterable[int]) -> dict[str, Any]:
+    varied = zip(_factors(levels).items(), row, strict=False)
+    return {**levels, **{name: values[level] for (name, values), level in varied}}
+
+
+def _shown(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
