@@ -1,0 +1,221 @@
+"""Figures of fronts.
+
+Each takes `fronts`: a pymoo result, an array with a point per row, or a mapping from method to either.
+`objectives` chooses the columns and labels them; without it all are drawn, as minimised. `marked` maps a
+method to its λ solution, and `reference` holds points of the true front. Of a front with more than `most`
+points an even subset is drawn, and the legend says so.
+"""
+
+import itertools
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mofuzzy.errors import InputError
+from mofuzzy.membership import COINCIDE
+from mofuzzy.plots.layout import (
+    ColumnFigure,
+    Key,
+    add_legend,
+    canvas,
+    compact,
+    name_ticks,
+    number_ticks,
+    symbol,
+)
+from mofuzzy.plots.points import REFERENCE, Axis, Fronts, Points, Scene, draw_marks, draw_plane, hollow
+from mofuzzy.plots.style import COLUMN_WIDTH, FONT_SIZE, GREY, INK, style_of, styled
+
+MOST_OBJECTIVES = 10
+
+
+@styled
+def trade_off(
+    fronts: Fronts,
+    objectives: Sequence[Axis] | None = None,
+    *,
+    marked: Mapping[str, Points] | None = None,
+    reference: Points = None,
+    most: int = 400,
+    ax: Axes | None = None,
+) -> Figure:
+    """The best that each front offers in two objectives, such as cost and fairness, as a staircase.
+
+    Points that another of their front beats in both are left out. With one objective, a row per method.
+    """
+    scene = Scene(fronts, objectives, marked, reference, most, best_only=True)
+    scene.require("trade_off", 1, 2)
+    if len(scene.objectives) == 1:
+        return _one_objective(scene, ax)
+    figure, ax = canvas(ax, 2.5)
+    for layer in scene.fronts:
+        # From the best in the first objective onward, each point holds until the next is reached.
+        steps = layer.points[layer.points[:, 0].argsort()][:: -1 if scene.objectives[0].maximise else 1]
+        ax.step(*steps.T, where="post", color=style_of(layer.name).colour, linewidth=0.5)
+    draw_plane(ax, scene, 0, 1, size=2.4, ticks=5)
+    ax.set(xlabel=scene.objectives[0].title(), ylabel=scene.objectives[1].title())
+    add_legend(ax, scene.key(), scene.note)
+    return figure
+
+
+def _one_objective(scene: Scene, ax: Axes | None) -> Figure:
+    layers = scene.fronts + scene.marks
+    names = list(dict.fromkeys(layer.name for layer in layers))
+    figure, ax = canvas(ax, 0.7 + 0.22 * len(names))
+    for layer in layers:
+        draw_marks(ax, layer.name, layer.points[:, 0], np.full(len(layer.points), names.index(layer.name)))
+    lines = [ax.axvline(value, color=INK, linewidth=0.7, linestyle="--") for value in scene.reference[:, 0]]
+    name_ticks(ax.yaxis, range(len(names)), names, room=0.22 * len(names))
+    number_ticks(ax.xaxis, 4)
+    ax.set(xlabel=scene.objectives[0].title(), ylim=(len(names) - 0.5, -0.5))
+    ax.grid(axis="y")
+    add_legend(ax, [(line, "reference") for line in lines[:1]])
+    return figure
+
+
+@styled
+def scatter_matrix(
+    fronts: Fronts,
+    objectives: Sequence[Axis] | None = None,
+    *,
+    marked: Mapping[str, Points] | None = None,
+    reference: Points = None,
+    most: int = 400,
+    axes: Any = None,
+) -> Figure:
+    """Every pair of objectives. For n objectives, `axes` is a square array with n − 1 rows."""
+    scene = Scene(fronts, objectives, marked, reference, most)
+    scene.require("scatter_matrix", *range(2, MOST_OBJECTIVES + 1))
+    side = len(scene.objectives) - 1
+    if axes is None:
+        page = ColumnFigure(3.35)
+        if side > 3:  # more panels cannot be read in one column
+            page.set_size_inches(COLUMN_WIDTH * side / 3, 3.35 * side / 3)
+        axes = page.subplots(side, side, sharex="col", sharey="row")
+    axes = np.atleast_2d(axes)
+    if axes.shape != (side, side):
+        raise InputError(f"The axes have shape {axes.shape}. Give {side} rows of {side}.")
+    for row, column in itertools.product(range(side), repeat=2):
+        ax = axes[row, column]
+        if column > row:
+            ax.set_visible(False)
+            continue
+        draw_plane(ax, scene, column, row + 1, size=1.7 if side > 1 else 2.4, ticks=max(2, 6 // side))
+        if row == side - 1:
+            ax.set_xlabel(scene.objectives[column].title(48 // side))
+        if column == 0:
+            ax.set_ylabel(scene.objectives[row + 1].title(48 // side))
+    figure, corner = canvas(axes[0, 0], 0)
+    figure.align_ylabels(axes[:, 0])
+    add_legend(corner, scene.key(), scene.note)
+    return figure
+
+
+@styled
+def parallel_coordinates(
+    fronts: Fronts,
+    objectives: Sequence[Axis] | None = None,
+    *,
+    marked: Mapping[str, Points] | None = None,
+    reference: Points = None,
+    most: int = 60,
+    ax: Axes | None = None,
+) -> Figure:
+    """A line per point across an axis per objective, each with its best value at the top."""
+    scene = Scene(fronts, objectives, marked, reference, most)
+    scene.require("parallel_coordinates", *range(2, MOST_OBJECTIVES + 1))
+    figure, ax = canvas(ax, 2.6)
+    places = np.arange(len(scene.objectives))
+    maximise = [objective.maximise for objective in scene.objectives]
+    low, high = scene.points.min(axis=0), scene.points.max(axis=0)
+    best, worst = np.where(maximise, high, low), np.where(maximise, low, high)
+    varies = high - low > COINCIDE * np.maximum(abs(low), abs(high))
+
+    def heights(points: np.ndarray) -> np.ndarray:
+        return np.divide(points - worst, best - worst, out=np.full(points.shape, 0.5), where=varies)
+
+    def bundle(points: np.ndarray, label: str, colour: str, line: Any) -> tuple[Line2D, str]:
+        paths = [np.column_stack([places, row]) for row in heights(points)]
+        alpha = 0.5 if len(paths) > 20 else 0.9
+        ax.add_collection(LineCollection(paths, colors=colour, linewidths=0.45, linestyles=line, alpha=alpha))
+        return Line2D([], [], color=colour, linestyle=line), label
+
+    key: Key = []
+    for layer in scene.fronts:
+        style = style_of(layer.name)
+        key.append(bundle(layer.points, layer.label, style.colour, style.line["linestyle"]))
+    if len(scene.reference):
+        key.append(bundle(scene.reference, "reference", INK, ":"))
+    for layer in scene.marks:
+        style = style_of(layer.name)
+        rows = heights(layer.points).T
+        ax.plot(places, rows, color="white", linewidth=2.4, zorder=4)
+        drawn = ax.plot(places, rows, **style.line | hollow(style.marker), zorder=5, label=layer.name)
+        key.append((drawn[0], layer.label))
+    ax.vlines(places, 0, 1, color=INK, linewidth=0.6, zorder=3)
+    for place, top, bottom in zip(places, best, worst, strict=True):
+        digits = next((n for n in range(3, 8) if compact(top, n) != compact(bottom, n)), 3)
+        for value, height, side in ((top, 1.04, "bottom"), (bottom, -0.04, "top")):
+            ax.text(place, height, compact(value, digits), ha="center", va=side, fontsize=FONT_SIZE - 0.5)
+    labels = [textwrap.fill(objective.label, max(4, 52 // len(places))) for objective in scene.objectives]
+    ax.set_xticks(places, labels, parse_math=False)
+    ax.set(xlim=(-0.3, places[-1] + 0.3), ylim=(-0.11, 1.11), yticks=[], ylabel="better →")
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    add_legend(ax, key, scene.note)
+    return figure
+
+
+@styled
+def scatter_3d(
+    fronts: Fronts,
+    objectives: Sequence[Axis] | None = None,
+    *,
+    marked: Mapping[str, Points] | None = None,
+    reference: Points = None,
+    most: int = 250,
+    ax: Axes | None = None,
+) -> Figure:
+    """Three objectives in space, and a fourth as colour. `ax` must have the projection "3d"."""
+    scene = Scene(fronts, objectives, marked, reference, most)
+    scene.require("scatter_3d", 3, 4)
+    if ax is not None and ax.name != "3d":
+        raise InputError("scatter_3d got flat axes. Make them with add_subplot(projection='3d').")
+    coloured = len(scene.objectives) == 4
+    figure, flat = canvas(ax, 3.4 if coloured else 3.0, projection="3d")
+    space: Any = flat
+    space.computed_zorder = False  # or the fronts would bury the marks
+    shades = ScalarMappable(Normalize(scene.points[:, -1].min(), scene.points[:, -1].max()), "viridis")
+    if coloured:  # before the points are coloured, since the bar widens a range of one value
+        bar = figure.colorbar(shades, ax=space, location="top", shrink=0.7, aspect=30, pad=0)
+        bar.set_label(scene.objectives[3].title().replace("\n", ", "))
+        number_ticks(bar.ax.xaxis)
+    key: Key = []
+    for layer in scene.fronts:
+        style = style_of(layer.name)
+        colour = shades.to_rgba(layer.points[:, 3]) if coloured else style.colour
+        options = {"marker": style.marker, "s": 7, "linewidths": 0, "depthshade": False, "label": layer.name}
+        space.scatter(*layer.points[:, :3].T, c=colour, **options)
+        key.append((symbol(style.marker, GREY if coloured else style.colour, markeredgewidth=0), layer.label))
+    space.plot(*scene.reference[:, :3].T, color=INK, zorder=3, **REFERENCE)
+    for layer in scene.marks:
+        draw_marks(space, layer.name, *layer.points[:, :3].T)
+    for axis, objective in zip((space.xaxis, space.yaxis, space.zaxis), scene.objectives, strict=False):
+        # An arrow would mislead as the view turns.
+        axis.set_label_text(f"{objective.label}\n{'higher' if objective.maximise else 'lower'} is better")
+        axis.set_pane_color("white")
+        axis.set_tick_params(pad=-1)
+        axis.labelpad = 0
+        number_ticks(axis, 3)
+    space.view_init(elev=22, azim=-52)
+    space.set_box_aspect(None, zoom=0.86)
+    add_legend(space, key + scene.marks_key(), scene.note)
+    return figure

@@ -1,0 +1,190 @@
+"""What the figures of fronts take, and how they draw it in a plane."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mofuzzy.archive import even_subset, non_dominated
+from mofuzzy.errors import InputError
+from mofuzzy.plots.layout import Key, number_ticks, short, symbol
+from mofuzzy.plots.style import INK, style_of
+
+Points = Any  # a pymoo result, or an array with a point per row
+Fronts = Mapping[str, Points] | Points
+MARK_SIZE = 6.5
+REFERENCE: dict[str, Any] = {"marker": "+", "markersize": 4, "markeredgewidth": 0.7, "linestyle": "none"}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An objective to draw: its column in the points, what it means, and which way is better."""
+
+    column: int
+    label: str
+    maximise: bool = False
+
+    def title(self, width: int = 40) -> str:
+        """The label with an arrow, which also points the right way when it is turned along a y axis."""
+        arrow = "better →" if self.maximise else "← better"
+        return f"{textwrap.fill(self.label, width)}\n{arrow}"
+
+
+class Layer(NamedTuple):
+    """The points of one method, in the drawn objectives only, and how many it has in all."""
+
+    name: str
+    points: np.ndarray
+    total: int
+
+    @property
+    def label(self) -> str:
+        """The name, saying so if only a subset is drawn."""
+        subset = f" ({len(self.points):,} of {self.total:,})" if len(self.points) < self.total else ""
+        return short(self.name) + subset
+
+
+def as_points(source: Points, name: str) -> np.ndarray:
+    """The objective values of a pymoo result, an archive or an array, a point per row."""
+    try:
+        points = np.array(getattr(source, "F", source), dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The points of {name!r} are a {type(source).__name__}. Give a pymoo result or an array."
+        ) from None
+    if points.ndim != 2 or not points.size or not np.isfinite(points).all():
+        raise InputError(f"{name!r} has no points, or some are not finite. Give one finite point per row.")
+    return points
+
+
+def in_columns(points: np.ndarray, objectives: Sequence[Axis], name: str) -> np.ndarray:
+    """The columns that the objectives name."""
+    for objective in objectives:
+        if not 0 <= objective.column < points.shape[1]:
+            raise InputError(
+                f"{objective.label!r} is column {objective.column}, and the points of {name!r} have "
+                f"{points.shape[1]}. Give columns from 0 to {points.shape[1] - 1}."
+            )
+    return points[:, [objective.column for objective in objectives]]
+
+
+def signs_of(objectives: Sequence[Axis]) -> np.ndarray:
+    """Times these, every objective is minimised."""
+    return np.array([-1 if objective.maximise else 1 for objective in objectives])
+
+
+def default_objectives(count: int) -> list[Axis]:
+    """As pymoo has them: f1, f2, …, all minimised."""
+    return [Axis(column, f"f{column + 1}") for column in range(count)]
+
+
+class Scene:
+    """Fronts, marked solutions and reference points, checked and thinned for drawing."""
+
+    def __init__(
+        self,
+        fronts: Fronts,
+        objectives: Sequence[Axis] | None,
+        marked: Mapping[str, Points] | None,
+        reference: Points,
+        most: int,
+        best_only: bool = False,
+    ) -> None:
+        named = fronts if isinstance(fronts, Mapping) else {"front": fronts}
+        clouds = {str(name): as_points(points, name) for name, points in named.items()}
+        marks = {str(name): as_points(points, name) for name, points in (marked or {}).items()}
+        everything = [*clouds.values(), *marks.values()]
+        if not everything:
+            raise InputError("There is nothing to draw. Give a front or a marked solution.")
+        self.objectives = list(objectives or default_objectives(everything[0].shape[1]))
+        self.fronts = [self._layer(name, points, most, best_only) for name, points in clouds.items()]
+        self.marks = [self._layer(name, points, len(points), False) for name, points in marks.items()]
+        self.reference = np.empty((0, len(self.objectives)))
+        if reference is not None:
+            self.reference = in_columns(as_points(reference, "reference"), self.objectives, "reference")
+        self.points = np.vstack([self.reference, *(layer.points for layer in self.fronts + self.marks)])
+        # The widest front goes underneath, where it hides no other.
+        span = np.ptp(self.points, axis=0)
+        self.fronts.sort(key=lambda layer: -(np.ptp(layer.points, axis=0) / np.where(span, span, 1)).sum())
+
+    def _layer(self, name: str, points: np.ndarray, most: int, best_only: bool) -> Layer:
+        points = in_columns(points, self.objectives, name)
+        if best_only:
+            points = points[non_dominated(points * signs_of(self.objectives))]
+        return Layer(name, points[even_subset(points, most)], len(points))
+
+    def require(self, figure: str, *counts: int) -> None:
+        """Refuse a number of objectives that the figure cannot show."""
+        if len(self.objectives) not in counts:
+            raise InputError(
+                f"{figure} shows {counts[0]} to {counts[-1]} objectives and got {len(self.objectives)}. "
+                "Choose them with `objectives`."
+            )
+
+    @property
+    def note(self) -> str:
+        """What the counts and the hollow marks in the legend mean."""
+        thinned = any(len(layer.points) < layer.total for layer in self.fronts)
+        return "; ".join(
+            ["fronts: an even subset"] * thinned + ["hollow marks: λ solutions"] * bool(self.marks)
+        )
+
+    def key(self) -> Key:
+        """The legend of the figures that draw points."""
+        key: Key = []
+        for layer in self.fronts:
+            style = style_of(layer.name)
+            key.append((symbol(style.marker, style.colour, markersize=3.5, markeredgewidth=0), layer.label))
+        return key + self.marks_key()
+
+    def marks_key(self) -> Key:
+        """The legend of the marked solutions and the reference."""
+        key: Key = []
+        for layer in self.marks:
+            style = style_of(layer.name)
+            key.append((symbol(style.marker, style.colour, **hollow(style.marker)), layer.label))
+        if len(self.reference):
+            key.append((symbol(colour=INK, **REFERENCE), "reference"))
+        return key
+
+
+def hollow(marker: str) -> dict[str, Any]:
+    """Marked solutions often coincide. Hollow shapes show through one another."""
+    size = MARK_SIZE * {"*": 1.4, "D": 0.85}.get(marker, 1)
+    return {"markersize": size, "markerfacecolor": "none", "markeredgewidth": 1.0}
+
+
+def draw_marks(ax: Axes, name: str, *coordinates: np.ndarray) -> None:
+    """A method's λ solutions, with a white rim that lifts them off the front but covers no other mark."""
+    style = style_of(name)
+    shape = {"linestyle": "none", "marker": style.marker, **hollow(style.marker)}
+    ax.plot(*coordinates, **shape | {"markeredgewidth": 2.2}, color="white", zorder=4)
+    ax.plot(*coordinates, **shape, color=style.colour, zorder=5, label=name)
+
+
+def draw_plane(ax: Axes, scene: Scene, across: int, up: int, size: float, ticks: int) -> None:
+    """Everything in the scene, seen along two of its objectives."""
+    for depth, layer in enumerate(scene.fronts):
+        style = style_of(layer.name)
+        # A lower front has larger markers, which show round those of one that lies on it.
+        growth = 1 + 0.2 * min(3, len(scene.fronts) - 1 - depth)
+        ax.plot(
+            *layer.points[:, [across, up]].T,
+            linestyle="none",
+            marker=style.marker,
+            color=style.colour,
+            markersize=growth * (size if len(layer.points) > 30 else 3.2),
+            markeredgewidth=0,
+            alpha=0.8,
+            label=layer.name,
+        )
+    if len(scene.reference):
+        ax.plot(*scene.reference[:, [across, up]].T, color=INK, zorder=3, label="reference", **REFERENCE)
+    for layer in scene.marks:
+        draw_marks(ax, layer.name, *layer.points[:, [across, up]].T)
+    ax.margins(0.08)
+    number_ticks(ax.xaxis, ticks)
+    number_ticks(ax.yaxis, ticks + 1)
