@@ -48,12 +48,14 @@ def read_csv(path: Path, text_columns: Iterable[str] = ()) -> "DataFrame":
     """Read what `write_csv` wrote, floats bit for bit. In `text_columns`, 007 is a name and not a number."""
     import pandas as pd
 
+    # From 3.1 pandas reads floats exactly by itself, and warns of the option.
+    is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     frame = pd.read_csv(
         path,
         dtype=dict.fromkeys(text_columns, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
+        **({"float_precision": "round_trip"} if is_old else {}),
     )
     return _with_text(frame, restored)
 

@@ -20,6 +20,7 @@ from mofuzzy.problems.tables.numerals import MARKS
 from mofuzzy.problems.tables.sources import TEXT_SUFFIXES, Grids, read_folder, read_json_file, read_mapping
 
 CASE_STUDY = "south-khorasan"
+Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 _NUMBER = r"\d+(?:\.\d+)?(?:e[+-]\d+)?"
 _GENERATED = re.compile(
     rf"(I\d+)(?:-seed(\d{{1,20}}))?(?:-stock({_NUMBER})-({_NUMBER}))?(?:-spread({_NUMBER}))?", re.IGNORECASE

@@ -45,7 +45,7 @@ def name_column(table: Table, column: str) -> NameColumn:
 
 
 class Axes:
-    """The names that the tables use, each under its most frequent spelling."""
+    """The names that the tables use, each spelt as most of the tables spell it."""
 
     def __init__(self, tables: Mapping[str, Table], findings: Findings) -> None:
         self._findings = findings
@@ -57,18 +57,22 @@ class Axes:
         }
         self._positions: dict[str, dict[str, int]] = {axis: {} for axis in HOME}
         self._positions["kind"] = {kind: position for position, kind in enumerate(COST_TABLES)}
-        votes: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        votes: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for (name, column), (_, labels, codes) in self._columns.items():
             axis = axis_of(column)
             # Where the home table is missing, any name passes, so that the other faults still come to light.
             introduces = axis in HOME and (name == HOME[axis] or HOME[axis] not in tables)
+            spellings: dict[str, Counter[str]] = defaultdict(Counter)
             for label, count in zip(labels, np.bincount(codes).tolist(), strict=True):
                 if label:
-                    votes[_namespace(axis), name_key(label)][label] += count
-                    if introduces:
-                        self._positions[axis].setdefault(name_key(label), len(self._positions[axis]))
+                    spellings[name_key(label)][label] += count
+            for key, counts in spellings.items():
+                for label, count in counts.items():
+                    votes[_namespace(axis), key][label] += count / counts.total()
+                if introduces:
+                    self._positions[axis].setdefault(key, len(self._positions[axis]))
         self.labels = {
-            axis: tuple(votes[_namespace(axis), key].most_common(1)[0][0] for key in self._positions[axis])
+            axis: tuple(_elected(votes[_namespace(axis), key]) for key in self._positions[axis])
             for axis in HOME
         } | {"kind": COST_TABLES}
 
@@ -169,6 +173,11 @@ class Axes:
                         f"{table.label}: the column {header!r} is ignored, so each row holds for every {key}. "
                         f"If it gives the {key}, name it {key!r}."
                     )
+
+
+def _elected(votes: Mapping[str, float]) -> str:
+    """In a tie, Birjand wins over BIRJAND and birjand."""
+    return max(votes, key=lambda label: (votes[label], label.istitle(), not label.isupper()))
 
 
 def _namespace(axis: str) -> str:

@@ -59,9 +59,9 @@ def _find_tables(grids: Grids, findings: Findings) -> dict[str, Table]:
 
 
 def _triangular(corners: np.ndarray) -> Triangular:
-    """Faulty numbers become 0, so that the checks that need a whole instance can go on."""
+    """Faulty numbers become 1, so that the checks go on and ask for the routes that they will need."""
     return Triangular(
-        *np.moveaxis(np.where(np.isnan(corners).any(axis=-1, keepdims=True), 0, corners), -1, 0)
+        *np.moveaxis(np.where(np.isnan(corners).any(axis=-1, keepdims=True), 1, corners), -1, 0)
     )
 
 

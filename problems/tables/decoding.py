@@ -3,8 +3,9 @@
 import codecs
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping
-from itertools import islice
+from itertools import islice, pairwise
 
 from mofuzzy.errors import InputError
 from mofuzzy.problems.tables.findings import Findings
@@ -86,13 +87,15 @@ def _foreign_words(text: str) -> set[str]:
 
 
 def _could_be_meant(word: str) -> bool:
-    """False for what a wrong code page makes: mixed scripts, signs inside a word, nothing but accents."""
+    """False for what a wrong code page makes: mixed scripts, signs or capitals inside a word, nothing but accents."""
     for part in re.split(r"[\s’–—\u200c]", word):
         letters = re.sub(r"^\W+|\W+$", "", part)
         if any(unicodedata.category(letter)[0] not in "LM" for letter in letters):
             return False
         scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters}
         if len({"CJK" if script in _EAST_ASIAN else script for script in scripts}) > 1:
+            return False
+        if any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(letters)):
             return False
         if scripts == {"LATIN"} and len(letters) > 3 and not re.search("[A-Za-z]", letters):
             return False
@@ -119,10 +122,10 @@ def _code_page(files: Mapping[str, bytes], known_words: set[str], findings: Find
         )
         return likely[0]
     line = next((n for n, raw in enumerate(data.splitlines(), 1) if _decoded(raw, "utf-8") is None), 1)
-    choices = "; ".join(
-        f"{page} ({_CODE_PAGES[page]}) reads {shown(min(words[page], default=''))}"
-        for page in likely or words
-    )
+    # Each page is shown by a word that sets it apart from the others.
+    shared = Counter(word for page in likely or words for word in words[page])
+    telling = {page: min(sorted(words[page]), key=shared.__getitem__, default="") for page in likely or words}
+    choices = "; ".join(f"{page} ({_CODE_PAGES[page]}) reads {shown(word)}" for page, word in telling.items())
     findings.fault(
         f"{label}, line {line}: the text is not UTF-8, and its code page cannot be told. "
         f"Save {', '.join(files)} as UTF-8, or give --encoding{': ' if choices else ''}{choices}."

@@ -62,32 +62,45 @@ def _missing(found: Mapping[str, Any], schema: Schema) -> list[str]:
 
 
 def _body(grid: Grid, top: int, keys: Sequence[int], used: Sequence[int], findings: Findings) -> slice:
-    """The rows of data: those below the header, without footnotes and a row of totals."""
-    for row in grid.rows[: top + 1]:
+    """The rows of data: those below the header, without a row of units, footnotes and a row of totals."""
+    start = top + 1
+    if grid.dialect != RECORDS and start < len(grid.rows) and _gives_units(grid, start, keys):
+        findings.warnings.append(f"{grid.label}, row {grid.row_numbers[start]}: left out as a row of units.")
+        start += 1
+    for row in grid.rows[:start]:
         for text in filter(_SCALE.search, map(text_of, row)):
             findings.warnings.append(
                 f"{grid.label} says {shown(text)}, but its numbers are taken as written. Scale them if need be."
             )
     end = len(grid.rows)
-    while grid.dialect != RECORDS and end > top + 1:
+    while grid.dialect != RECORDS and end > start:
         texts = [text for cell in grid.rows[end - 1] if (text := text_of(cell))]
         if len(texts) != 1 or not _FOOTNOTE.match(texts[0]):
             break
         end -= 1
-    if grid.dialect != RECORDS and _ends_in_totals(grid, slice(top + 1, end), keys, used):
+    if grid.dialect != RECORDS and ends_in_totals(grid, slice(start, end), keys, used):
         end -= 1
         findings.warnings.append(f"{grid.label}, row {grid.row_numbers[end]}: left out as a row of totals.")
     if grid.dialect not in (WORKBOOK, RECORDS):
         _check_widths(grid, top, end, used, findings)
-    return slice(top + 1, end)
+    return slice(start, end)
 
 
-def _ends_in_totals(grid: Grid, body: slice, keys: Sequence[int], used: Sequence[int]) -> bool:
+def _gives_units(grid: Grid, row: int, keys: Sequence[int]) -> bool:
+    """A row without any number or name, such as: , (kg), (kg), (kg)."""
+    names = [grid.column(position, slice(row, row + 1))[0] for position in keys]
+    return not any(map(word_key, names)) and not any(
+        holds_number(cell) or isinstance(cell, Gap) for cell in grid.rows[row]
+    )
+
+
+def ends_in_totals(grid: Grid, body: slice, keys: Sequence[int], used: Sequence[int]) -> bool:
+    """Whether the last row sums the others. `keys` are the columns of names among those `used`."""
     last = slice(body.stop - 1, body.stop)
     if body.stop - body.start < 2 or not any(word_key(cell) in _TOTALS for cell in grid.rows[body.stop - 1]):
         return False
-    names = [word_key(grid.column(position, last)[0]) for position in keys]
-    if not any(name in _TOTALS for name in names):
+    names = [text_of(grid.column(position, last)[0]) for position in keys]
+    if not any(word_key(name) in _TOTALS for name in names):
         return not any(names)
     if not all(names):
         return True

@@ -38,15 +38,17 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]00:00(?::00(?:\
 
 
 def is_blank(cell: object) -> bool:
-    """Whether a cell holds nothing."""
-    return not cell.strip() if isinstance(cell, str) else cell is None or cell is Gap.LEFT_OUT
+    """Whether a cell holds nothing. NaN is how pandas, and JSON written from it, say so."""
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or cell is Gap.LEFT_OUT or (isinstance(cell, float) and cell != cell)
 
 
 def text_of(cell: object) -> str:
     """A cell as tidy text: 7.0 is "7", a date is ISO, and stray spaces are gone."""
     if isinstance(cell, Merged):
         return text_of(cell.value)
-    if cell is None or isinstance(cell, Gap):
+    if is_blank(cell) or isinstance(cell, Gap):
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import chain
 from numbers import Real
@@ -29,6 +30,7 @@ _PATTERNS = {
     )
     for mark, other in (MARKS, MARKS[::-1])
 }
+_SETTLE = "Give --decimal '.' for the first reading or --decimal ',' for the second."
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "x": (-1e9, 1e9), "y": (-1e9, 1e9), "max_open": (1, 1e9)}
 
 
@@ -53,6 +55,13 @@ def _reading(text: str, mark: str) -> float:
         return math.inf if text.lower().lstrip("+-") in ("inf", "infinity", "∞") else math.nan
     sign, whole, separator, fraction, exponent = match.groups("")
     return float(f"{sign}{whole.replace(separator, '')}.{fraction}0{exponent}")
+
+
+def _column_readings(cells: Sequence[Any]) -> np.ndarray:
+    if set(map(type, cells)) <= {float, int}:
+        with suppress(OverflowError):
+            return np.array([cells, cells], dtype=float).T
+    return np.fromiter(chain.from_iterable(map(readings, cells)), dtype=float).reshape(-1, len(MARKS))
 
 
 def corners_of(cell: Any) -> Sequence[Any]:
@@ -94,8 +103,7 @@ class _Numbers:
             self.in_one_cell[entry] = True
             for cells, part in zip(self.cells, corners_of(cell), strict=True):
                 cells[entry] = part
-        flat = np.fromiter(chain.from_iterable(map(readings, chain(*self.cells))), dtype=float)
-        self.both = flat.reshape(len(self.form), len(table), len(MARKS)).transpose(1, 0, 2)
+        self.both = np.stack([_column_readings(cells) for cells in self.cells], axis=1)
         valid = ~np.isnan(self.both)
         self.ambiguous = valid.all(axis=2) & (self.both[..., 0] != self.both[..., 1])
         self.marks_seen = {mark for n, mark in enumerate(MARKS) if (valid[..., n] & ~valid[..., 1 - n]).any()}
@@ -104,6 +112,10 @@ class _Numbers:
         """The place and content of the cell that a number came from."""
         name = "value" if self.in_one_cell[entry] else self.form[column]
         return self.table.cell(entry, name), self.table.columns[name][entry]
+
+    def has_unseparated_thousands(self) -> bool:
+        """Whether some number is written like 1234."""
+        return any(isinstance(cell, str) and re.match(r"\s*\d{4}", cell) for cell in chain(*self.cells))
 
     def positions(self, wrong: np.ndarray) -> np.ndarray:
         """The (entry, column) of each marked number, once for a cell that holds three."""
@@ -144,16 +156,23 @@ def _decimal_mark(
             f"{doubt}, and the table's other numbers contradict --decimal {decimal!r}. Use one mark."
         )
         return None
-    if not seen and table.grid.dialect not in (",", RECORDS):
-        # Files with the same separator were saved with the same settings; the others tell nothing.
+    proven = bool(seen)
+    if not seen and table.grid.dialect in (",", RECORDS) and not has_comma.any():
+        # The usual mark of these formats. Rates and coordinates often have three decimals; quantities seldom.
+        seen, proven = {"."}, table.schema.name not in ("stock", "demand", "setup")
+    elif not seen and table.grid.dialect != RECORDS:
+        # Files with the same separator were probably saved with the same settings; the others tell nothing.
         seen = set().union(*(n.marks_seen for n in everything if n.table.grid.dialect == table.grid.dialect))
-    elif not seen and not has_comma.any():
-        seen = {"."}
-        if table.schema.name in ("stock", "demand", "setup"):
-            findings.warnings.append(f"{doubt}, and is read as {point:.15g}. Otherwise give --decimal ','.")
     if len(seen) == 1:
-        return min(seen)
-    findings.fault(f"{doubt}. Give --decimal '.' for the first reading or --decimal ',' for the second.")
+        [mark] = seen
+        taken, other = (point, comma) if mark == "." else (comma, point)
+        as_thousands = abs(taken) > abs(other)
+        # A program that separates thousands does so in every number.
+        if not (as_thousands and numbers.has_unseparated_thousands()):
+            if as_thousands or not proven:
+                findings.warnings.append(f"{doubt}, and is read as {taken:.15g}. {_SETTLE}")
+            return mark
+    findings.fault(f"{doubt}. {_SETTLE}")
     return None
 
 

@@ -83,5 +83,10 @@ def _tables(plan: Plan) -> dict[str, _Columns]:
             share=plan.shares,
         ),
         "costs": {"kind": list(costs)}
-        | {corner: [cost[n] for cost in costs.values()] for n, corner in enumerate(CORNERS)},
+        | {corner: [_tidy(cost[n]) for cost in costs.values()] for n, corner in enumerate(CORNERS)},
     }
+
+
+def _tidy(cost: float) -> float:
+    """947.6, and not the 947.5999999999999 that adding floats leaves."""
+    return float(f"{cost:.14g}")

@@ -8,7 +8,7 @@ from mofuzzy.problems.tables.names import name_key, text_of
 
 MAX_BYTES = 300_000_000  # of all files together, or of a workbook once unpacked
 MAX_CELLS = 20_000_000
-MAX_ROUTES = 4_000_000  # periods × commodities × centres × (areas + centres); I25 has 122,850
+MAX_ROUTES = 2_500_000  # periods × commodities × centres × (areas + centres); I25 has 122,850
 MAX_NUMBER = 1e15
 MAX_UNITS = 1e14  # of all stock, and of all demand: sums of whole units must stay exact as floats
 HEADER_WITHIN = 50  # rows that are not empty

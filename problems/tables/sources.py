@@ -168,10 +168,7 @@ def read_mapping(tables: object, findings: Findings) -> Grids:
             continue
         grids[name] = grid = Grid(str(label), RECORDS, [next(rows)], [0])
         for number, row in enumerate(rows, 1):
-            # NaN is how pandas, and JSON written from it, say "empty".
-            grid.add(
-                number, tuple(None if isinstance(cell, float) and cell != cell else cell for cell in row)
-            )
+            grid.add(number, row)
     return grids
 
 
@@ -186,7 +183,7 @@ def _header_and_rows(label: str, content: Any) -> Iterator[Sequence[Any]] | None
             require_within(label, sum(map(len, columns)), MAX_CELLS, "cells")
             return iter([list(content), *zip(*columns, strict=True)])
     elif isinstance(content, list | tuple):
-        if all(isinstance(row, Mapping) for row in content):
+        if all(issubclass(kind, Mapping) for kind in set(map(type, content))):
             return _record_rows(label, content)
         if all(isinstance(row, list | tuple) for row in content):
             require_within(label, sum(map(len, content)), MAX_CELLS, "cells")
@@ -219,6 +216,9 @@ def _record_rows(label: str, records: Sequence[Mapping[Any, Any]]) -> Iterator[S
             layouts[keys].append(positions[same, seen[same]])
     require_within(label, len(header) * len(records), MAX_CELLS, "cells")
     yield header
+    if len(layouts) == 1:
+        yield from (tuple(record.values()) for record in records)
+        return
     for record in records:
         row = [Gap.LEFT_OUT] * len(header)
         for position, cell in zip(layouts[tuple(record)], record.values(), strict=True):

@@ -14,7 +14,9 @@ from mofuzzy.files import PARTIAL_PREFIX, write_text
 from mofuzzy.fuzzy import Triangular
 from mofuzzy.problems.instance import Instance
 from mofuzzy.problems.tables.distances import costs_by_distance, distances
+from mofuzzy.problems.tables.grid import WORKBOOK, Grid
 from mofuzzy.problems.tables.guide import GUIDE
+from mofuzzy.problems.tables.layout import ends_in_totals
 from mofuzzy.problems.tables.names import label_of, name_fault, name_key, period_of
 from mofuzzy.problems.tables.schema import CORNERS, COST_TABLES, SCHEMAS, axis_of, table_named
 from mofuzzy.problems.tables.sources import TEXT_SUFFIXES
@@ -36,8 +38,8 @@ def instance_tables(instance: Instance) -> dict[str, list[dict[str, Any]]]:
 def export(instance: Instance, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Write an instance as a workbook (.xlsx), as JSON (.json) or else as a folder of CSV files.
 
-    `load` gives the same instance back. A file that exists, or a folder that is not empty, is refused unless
-    `overwrite` is set; files in the folder that are not tables of an instance are always left alone.
+    `load` gives the same instance back. A file that exists, or a folder that has tables, is refused unless
+    `overwrite` is set. Then the folder's tables are replaced as a set; its other files are left alone.
     """
     path = Path(os.path.expanduser(path))
     suffix = path.suffix.lower()
@@ -48,12 +50,15 @@ def export(instance: Instance, path: str | os.PathLike[str], *, overwrite: bool 
         _require_free(path, suffix not in (".xlsx", ".json"), overwrite)
         if suffix == ".json":
             write_text(path, _json_text(instance_tables(instance)))
-        elif suffix == ".xlsx":
+            return
+        sheets = _sheets(instance)
+        _require_no_totals(sheets)
+        if suffix == ".xlsx":
             from mofuzzy.problems.tables.workbooks import write_workbook
 
-            write_workbook(path, {"guide": GUIDE, **_sheets(instance)})
+            write_workbook(path, {"guide": GUIDE, **sheets})
         else:
-            _write_folder(path, _sheets(instance))
+            _write_folder(path, sheets)
     except OSError as error:
         raise InputError(
             f"{path} cannot be written ({error.strerror}). Close it, or give another path."
@@ -65,9 +70,9 @@ def _require_free(path: Path, as_folder: bool, overwrite: bool) -> None:
         return
     if path.is_dir() != as_folder:
         raise InputError(f"{path} is a {'file' if as_folder else 'folder'} already. Give another path.")
-    if not overwrite and (not as_folder or any(path.iterdir())):
-        state = "is not empty" if as_folder else "exists"
-        raise InputError(f"{path} {state}. Give another path, or --overwrite to replace its tables.")
+    if not overwrite and (not as_folder or _tables_in(path)):
+        state = f"has {', '.join(_tables_in(path))} already" if as_folder else "exists"
+        raise InputError(f"{path} {state}. Give another path, or --overwrite to replace what is there.")
 
 
 def _require_stable_names(instance: Instance) -> None:
@@ -86,23 +91,35 @@ def _require_stable_names(instance: Instance) -> None:
                 raise InputError(f"The {axis} {name!r} would be read back as {other[0]!r}. Rename it.")
 
 
+def _require_no_totals(sheets: Mapping[str, Sheet]) -> None:
+    for name, rows in sheets.items():
+        keys = [position for position, column in enumerate(rows[0]) if column in SCHEMAS[name].keys]
+        if ends_in_totals(Grid(name, WORKBOOK, rows), slice(1, len(rows)), keys, range(len(rows[0]))):
+            raise InputError(
+                f"The last row of {name}, {rows[-1]}, would be read back as totals. Rename it, or write JSON."
+            )
+
+
 def _json_text(tables: Mapping[str, list[dict[str, Any]]]) -> str:
     """One row a line, so that the file can be edited and compared."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-    parts = (
-        f' "{name}": [' + ",".join(f"\n  {encode(row)}" for row in rows) + "\n ]"
-        for name, rows in tables.items()
-    )
-    return "{\n" + ",\n".join(parts) + "\n}\n"
+    parts = []
+    for name, rows in tables.items():
+        # One call for all rows is much quicker. Their opening cannot occur in a name, whose quotes are escaped.
+        opening = f'{{"{next(iter(rows[0]))}": ' if rows else "{"
+        parts.append(f' "{name}": ' + encode(rows)[:-1].replace(opening, f"\n  {opening}") + "\n ]")
+    return "{\n" + ",\n".join(parts).replace(", \n", ",\n") + "\n}\n"
+
+
+def _tables_in(folder: Path) -> list[str]:
+    files = sorted(folder.iterdir())
+    return [file.name for file in files if file.suffix.lower() in TEXT_SUFFIXES and table_named(file.stem)]
 
 
 def _write_folder(folder: Path, sheets: Mapping[str, Sheet]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    old = [
-        file for file in folder.iterdir() if file.suffix.lower() in TEXT_SUFFIXES and table_named(file.stem)
-    ]
     ours = [f"{name}.csv" for name in SCHEMAS]
-    if foreign := [file.name for file in old if file.name not in ours]:
+    if foreign := [file for file in _tables_in(folder) if file not in ours]:
         raise InputError(
             f"{folder} has {', '.join(foreign)}, which would be read as a table. Give another path."
         )
@@ -199,7 +216,7 @@ def _sheet(name: str, labels: Mapping[str, Sequence[Any]], number: Triangular, n
             corners, needed = common.squeeze(axis + 1), needed.any(axis=axis)
             keys.remove(key)
     names = [
-        [labels[axis_of(key)][position] for position in positions.tolist()]
+        np.array(labels[axis_of(key)], dtype=object)[positions].tolist()
         for key, positions in zip(keys, np.nonzero(needed), strict=True)
     ]
     return [(*keys, *CORNERS), *zip(*names, *map(_plain, corners[:, needed]), strict=True)]
