@@ -20,6 +20,7 @@ class Budget:
     def __post_init__(self) -> None:
         if self.evaluations is not None:
             require_whole("evaluations", self.evaluations, 1)
+            object.__setattr__(self, "evaluations", int(self.evaluations))  # JSON takes no NumPy integer
         if self.seconds is not None:
             require_between("The time limit", self.seconds, 0, math.inf, strict=True)
 

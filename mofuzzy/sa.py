@@ -14,7 +14,7 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from mofuzzy.algorithm import BudgetedAlgorithm
 from mofuzzy.errors import require_between, require_whole
 from mofuzzy.variation import mutate
-from mofuzzy.wrapper import violation
+from mofuzzy.wrapper import evaluated, violation
 
 SCALED_RANGE = 1e-3  # the last temperature over the first, when they are scaled
 LEAST_STEPS = 100  # a small budget makes fewer moves per temperature, so that it still cools
@@ -82,7 +82,7 @@ class SA(BudgetedAlgorithm):
         temperature, losses = self.temperature, []
         for threshold in self.random_state.standard_exponential(count).tolist():
             X = mutate(self.mutation, self.problem, self._current.X, self.random_state)
-            neighbour = self._state(X, self.problem.evaluate(X, return_as_dictionary=True))
+            neighbour = self._state(X, evaluated(self.problem, X))
             breach, loss = (new - old for new, old in zip(neighbour.merit, self._current.merit, strict=True))
             if loss > 0:
                 losses.append(loss)

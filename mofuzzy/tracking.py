@@ -12,7 +12,7 @@ from mofuzzy.archive import Archive
 from mofuzzy.budget import Budget
 from mofuzzy.indicators import hypervolume
 from mofuzzy.membership import Memberships
-from mofuzzy.wrapper import ProblemWrapper, violation
+from mofuzzy.wrapper import ProblemWrapper, evaluated, violation
 
 FIRST_CHECKPOINT = 10
 CHECKPOINT_GROWTH = 1.5
@@ -29,6 +29,8 @@ class Tracked(ProblemWrapper):
     A batch that would overrun is evaluated up to the budget. As a context manager it ends the block quietly
     at that point, so any pymoo algorithm spends exactly the budget.
     """
+
+    _tidy = True
 
     def __init__(
         self,
@@ -72,7 +74,7 @@ class Tracked(ProblemWrapper):
         if self._on_progress:
             self._on_progress(spent)
         allowed = X[: int(min(len(X), self._most_evaluations - self.evaluations))]
-        out.update(self._evaluate_inner(allowed))
+        out.update(evaluated(self.problem, allowed))
         self._record(allowed, out["F"], violation(self, out) <= 0 if self.n_constr else None)
         if len(allowed) < len(X):
             raise BudgetSpent

@@ -20,13 +20,23 @@ class ProblemWrapper(Problem):
         self.xl, self.xu = problem.xl, problem.xu
         self.problem = problem
 
-    def _evaluate_inner(self, X: np.ndarray) -> dict[str, np.ndarray]:
-        return self.problem.evaluate(X, return_as_dictionary=True)
-
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "problem":  # copy and pickle ask before __init__ has run
             raise AttributeError(name)
         return getattr(self.problem, name)
+
+
+def evaluated(problem: Problem, X: np.ndarray) -> dict[str, np.ndarray]:
+    """What `problem.evaluate` gives for rows of genomes.
+
+    pymoo's checks and copies cost more than one move of SA, so our own classes, marked `_tidy`, are spared
+    them. The mark is not inherited: a subclass may fill `out` more loosely.
+    """
+    if "_tidy" not in vars(type(problem)) or problem.callback is not None:
+        return problem.evaluate(X, return_as_dictionary=True)
+    values: dict[str, np.ndarray] = {}
+    problem._evaluate(X, values)
+    return values
 
 
 def violation(problem: Problem, values: dict[str, np.ndarray]) -> np.ndarray:

@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 
 from mofuzzy.errors import InputError
 from mofuzzy.membership import Memberships
-from mofuzzy.wrapper import ProblemWrapper
+from mofuzzy.wrapper import ProblemWrapper, evaluated
 
 TIE_BREAK = 1e-10
 
@@ -20,6 +20,8 @@ class Zimmermann(ProblemWrapper):
     for a problem that has `memberships`, as the relief problems do. λ is not clipped here, so that a search
     is not lost on a plateau, and 1e-10 of the sum of memberships is added to break ties.
     """
+
+    _tidy = True
 
     def __init__(
         self, problem: Problem, ideal: ArrayLike | None = None, anti_ideal: ArrayLike | None = None
@@ -39,6 +41,6 @@ class Zimmermann(ProblemWrapper):
             )
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out.update(self._evaluate_inner(X))
+        out.update(evaluated(self.problem, X))
         memberships = self.memberships.of(out["F"])
-        out["F"] = -(memberships.min(axis=1) + TIE_BREAK * memberships.sum(axis=1))
+        out["F"] = -(memberships.min(axis=1) + TIE_BREAK * memberships.sum(axis=1))[:, None]

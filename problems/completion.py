@@ -11,7 +11,7 @@ from mofuzzy.problems.program import ABSENT
 from mofuzzy.problems.stopping import Stop
 
 WHOLE = 1 - 1e-7
-WORK_PER_SOLVE = 2e5
+WORK_PER_SOLVE, INTERIOR_WORK_PER_COLUMN = 2e5, 1e4
 MOST_COLUMNS_FOR_SIMPLEX = 5000  # beyond, its first solve grows with the square of the size
 
 
@@ -24,6 +24,7 @@ class Completion:
         self._highs = highs.loaded(self.model.program, relaxed=True)
         if self.model.program.size > MOST_COLUMNS_FOR_SIMPLEX:
             self._highs.setOptionValue("solver", "ipm")
+            self.work += INTERIOR_WORK_PER_COLUMN * self.model.program.size
 
     def _run(self, stop: Stop) -> np.ndarray | None:
         solution = None if stop.due else highs.run(self._highs, stop)
@@ -53,9 +54,9 @@ class Completion:
             len(chosen), columns[exists].astype(np.int32), chosen, np.ones(len(chosen))
         )
 
-    def dive(self, stop: Stop) -> Draft | None:
+    def dive(self, stop: Stop, given: np.ndarray | None = None) -> Draft | None:
         """Make the hand-overs whole: fix the most nearly decided of the split ones, solve again, repeat."""
-        fixed = np.full(self.model.handover.shape[:3], NO_HANDOVER)
+        fixed = np.full(self.model.handover.shape[:3], NO_HANDOVER) if given is None else given.copy()
         self.fix_handovers(fixed)
         while (solution := self._run(stop)) is not None:
             parts = np.append(solution, 0)[self.model.handover]

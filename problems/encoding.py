@@ -19,7 +19,7 @@ from mofuzzy.problems.plan import Plan
 
 
 class Data(NamedTuple):
-    """An instance as the decoders read it. The three costs lie along the last axis, side by side in memory."""
+    """An instance as the decoders read it. The three costs lie side by side along the last axis."""
 
     candidate: np.ndarray
     max_open: np.ndarray

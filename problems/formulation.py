@@ -58,7 +58,7 @@ class Formulation:
         opened: np.ndarray | None = None,
         whole: bool = False,
     ) -> None:
-        self.instance, self.goal, self.program = instance, goal, Program()
+        self.instance, self.spreads, self.goal, self.program = instance, spreads, goal, Program()
         # Quantities are counted in mean demands, so that billions and dozens are solved alike.
         demand = instance.whole_demand
         typical = demand.sum(axis=(0, 2)) / np.count_nonzero(demand, axis=(0, 2)).clip(1)

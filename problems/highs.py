@@ -9,6 +9,15 @@ from mofuzzy.problems.program import Program
 from mofuzzy.problems.stopping import Stop
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
+# Our starts are all but optimal, so plain branching proves it several times sooner than sub-MIPs and restarts.
+FROM_GOOD_START = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+}
 
 
 class Outcome(NamedTuple):
@@ -17,6 +26,7 @@ class Outcome(NamedTuple):
     solution: np.ndarray | None
     bound: float
     closed: bool
+    in_time: bool  # False if the stop ended the search
 
 
 def loaded(program: Program, *, relaxed: bool = False) -> highspy.Highs:
@@ -75,6 +85,8 @@ def solve_mip(
     if nodes is not None:
         highs.setOptionValue("mip_max_nodes", nodes)
     if start is not None:
+        for option, value in FROM_GOOD_START.items():
+            highs.setOptionValue(option, value)
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def watch(event: Any) -> None:
@@ -86,5 +98,5 @@ def solve_mip(
     closed = highs.getModelStatus() == OPTIMAL
     info = highs.getInfo()
     if not program.integer.any():
-        return Outcome(solution, info.objective_function_value if closed else np.inf, closed)
-    return Outcome(solution, info.mip_dual_bound if solution is not None else np.inf, closed)
+        return Outcome(solution, info.objective_function_value if closed else np.inf, closed, not stop.due)
+    return Outcome(solution, info.mip_dual_bound if solution is not None else np.inf, closed, not stop.due)

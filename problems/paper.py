@@ -20,7 +20,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 class _Rules(NamedTuple):
-    roulette: np.ndarray  # [period, commodity, area, centre]
+    roulette: np.ndarray  # [period, commodity, centre, area]
     transfer: np.ndarray  # modal cost: [period, commodity, from, to]
 
 
@@ -44,6 +44,7 @@ class PaperProblem(ReliefProblem):
 
     encoding = "paper"
     period_genes = 1
+    _tidy = True
 
     def _upper_bounds(self) -> np.ndarray:
         periods, centres = self.instance.candidate.shape
@@ -54,7 +55,7 @@ class PaperProblem(ReliefProblem):
         cost, routes = self.instance.transport.mode, self.instance.routes
         mean = cost.sum(axis=(1, 2, 3), keepdims=True) / routes.sum(axis=(1, 2, 3), keepdims=True).clip(1)
         weight = 1 / np.where(mean > 0, cost + 0.01 * mean, 1)
-        return _Rules(np.ascontiguousarray(weight.swapaxes(2, 3)), self.instance.transfer.mode.copy())
+        return _Rules(weight, self.instance.transfer.mode.copy())
 
     @cached_property
     def _memo(self) -> _Memo:
@@ -142,7 +143,7 @@ def _gather(
 ) -> np.ndarray:
     """What each open centre can ship, once the closed ones have handed over."""
     stock, has_stock, transfer = data.stock[t, c], data.has_stock[t, c], rules.transfer[t, c]
-    supply = np.zeros(len(centres), np.int64)
+    supply, costs = np.zeros(len(centres), np.int64), data.handover[t, c]
     position = 0
     for i in range(len(stock)):
         if position < len(centres) and centres[position] == i:
@@ -154,7 +155,8 @@ def _gather(
                 if transfer[i, centres[other]] < least:
                     nearest, least = other, transfer[i, centres[other]]
             supply[nearest] += stock[i]
-            add_costs(values, data.handover[t, c, i, centres[nearest]], 1)
+            for objective in range(3):
+                values[objective] += costs[i, centres[nearest], objective]
             if len(handover):
                 handover[t, c, i] = centres[nearest]
     return supply
@@ -182,6 +184,10 @@ def _allocate(
     values[3] += least_share(shares, demand)
     waiting = np.arange(len(demand))
     wheel = np.empty(len(centres))
+    weights = np.empty((len(demand), len(centres)))  # gathered first, since areas come in random order
+    for position, i in enumerate(centres):
+        for j in range(len(demand)):
+            weights[j, position] = roulette[i, j] * (supply[position] > 0)
     for remaining in range(len(demand), 0, -1):
         state += _GOLDEN
         drawn = int(_uniform(state) * remaining)
@@ -190,7 +196,7 @@ def _allocate(
         while wanted > 0:
             total = 0.0
             for position in range(len(centres)):
-                total += roulette[j, centres[position]] * (supply[position] > 0)
+                total += weights[j, position]
                 wheel[position] = total
             state += _GOLDEN
             pointer, winner = _uniform(state) * total, 0
@@ -199,6 +205,9 @@ def _allocate(
             units = min(wanted, supply[winner])
             supply[winner] -= units
             wanted -= units
+            if supply[winner] == 0:
+                for other in range(len(demand)):
+                    weights[other, winner] = 0
             for objective in range(3):
                 values[objective] += costs[centres[winner], j, objective] * units
             if len(shipments):

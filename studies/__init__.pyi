@@ -1,0 +1,30 @@
+from .comparison import Comparison, compare, load_comparison
+from .experiments.results import StudyResults, load_study
+from .experiments.runner import run_study
+from .experiments.study import Study
+from .experiments.tuning import Tuning, tune
+from .reference import Reference, reference_front
+from .reports import write_report
+from .result import Result
+from .solving import solve
+from .storage import load_result
+from .verdict import check
+
+__all__ = [
+    "Comparison",
+    "Reference",
+    "Result",
+    "Study",
+    "StudyResults",
+    "Tuning",
+    "check",
+    "compare",
+    "load_comparison",
+    "load_result",
+    "load_study",
+    "reference_front",
+    "run_study",
+    "solve",
+    "tune",
+    "write_report",
+]

@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from mofuzzy.errors import InputError, require_known, suggest
+from mofuzzy.operators.solvers import exact, lagrangian
 from mofuzzy.problems.instance import Instance
 from mofuzzy.studies import algorithms, parameters
 from mofuzzy.studies.encodings import ENCODINGS
+from mofuzzy.studies.proofs import run_solver
 from mofuzzy.studies.searches import run_search
 from mofuzzy.studies.task import Answer, Settings, Task
 
@@ -78,6 +80,8 @@ METHODS = {
             "nsga2", partial(_evolve, algorithms.nsga2, "paper"), parameters.nsga2_defaults, keeps_front=True
         ),
         Method("random", partial(_run_function, algorithms.sample_at_random), _no_defaults),
+        Method("exact", partial(run_solver, exact), parameters.exact_defaults, seeded=False),
+        Method("lagrangian", partial(run_solver, lagrangian), parameters.lagrangian_defaults, seeded=False),
     )
 }
 

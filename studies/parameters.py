@@ -37,6 +37,16 @@ def sa_defaults(instance: Instance) -> dict[str, Any]:
     return {"cooling": cooling, "moves": moves, **temperatures}
 
 
+def lagrangian_defaults(instance: Instance) -> dict[str, Any]:
+    """The gap at which to stop, and a factor on the work spent on closing it."""
+    return {"gap": 1e-3, "effort": 1.0}
+
+
+def exact_defaults(instance: Instance) -> dict[str, Any]:
+    """The gap at which to stop, and the most nodes that HiGHS may use on it."""
+    return {"gap": 1e-5, "nodes": 20_000}
+
+
 def standard_evaluations(instance: Instance) -> int:
     """The GA's population × generations: the budget of a search that has none of its own."""
     settings = _breeding(instance)
@@ -45,7 +55,7 @@ def standard_evaluations(instance: Instance) -> int:
 
 def check_settings(method: str, settings: Settings) -> None:
     """Refuse a built-in method's settings if one is out of its range."""
-    least = {"population": 2, "generations": 1, "tournament": 1, "elites": 0, "moves": 1, "nodes": 0}
+    least = {"population": 2, "generations": 1, "tournament": 1, "elites": 0, "moves": 1, "nodes": 1}
     below = {"cooling": 1, "initial_temperature": math.inf, "effort": math.inf}
     for name, value in settings.items():
         what = f"The parameter {name} of {method}"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import mofuzzy
+from mofuzzy.budget import Budget
 from mofuzzy.errors import InputError, require_between, require_whole
 from mofuzzy.membership import Memberships
 from mofuzzy.problems.checker import check_plan
@@ -44,6 +45,7 @@ class Result:
     seed: int
     spreads: str
     parameters: dict[str, Any]
+    budget: Budget  # as asked for; empty where the method's own applied
     extremes: Extremes
     optimised: tuple[str, ...]
     left_out: tuple[str, ...]
@@ -142,6 +144,7 @@ class Result:
             "format": FORMAT,
             **{name: getattr(self, name) for name in plain},
             **optional,
+            "budget": dataclasses.asdict(self.budget),
             "instance": {"name": self.instance.name, "hash": self.instance.hash},
             "optimised": list(self.optimised),
             "left_out": list(self.left_out),
@@ -162,7 +165,7 @@ class Result:
 
 
 def checked_objectives(plan: Plan, spreads: str, claimed: np.ndarray) -> dict[str, float]:
-    """The checker's objectives. A broken rule, or other values than those claimed, is our fault and raises."""
+    """The checker's objectives. A broken rule, or values other than those claimed, is our fault."""
     verdict = check_plan(plan.instance, plan, spreads)
     values = np.array([verdict.objectives[name] for name in OBJECTIVES])
     # A cost is a difference of large penalties, whose rounding errors stay.

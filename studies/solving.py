@@ -51,6 +51,7 @@ def solve(
         seed=task.seed,
         spreads=spreads,
         parameters=settings,
+        budget=budget,
         extremes=task.extremes,
         optimised=task.optimised,
         left_out=tuple(name for name in chosen if name not in task.optimised),

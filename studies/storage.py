@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mofuzzy.budget import Budget
 from mofuzzy.errors import InputError
 from mofuzzy.files import read_json, replacing, write_json
 from mofuzzy.problems.extremes import Extremes
@@ -67,6 +68,7 @@ def _from_dict(stored: dict[str, Any], path: Path, instance: Instance | None) ->
     fields = {field.name: stored[field.name] for field in dataclasses.fields(Result) if field.name in stored}
     fields |= {name: tuple(stored[name]) for name in ("optimised", "left_out")}
     fields |= {"extremes": Extremes.from_dict(stored), "plan": Plan.from_rows(instance, stored["plan"])}
+    fields["budget"] = Budget(**stored["budget"])
     if "front" in stored:
         fields["front"] = np.array([[point[name] for name in OBJECTIVES] for point in stored["front"]], float)
         with np.load(path.with_name(GENOMES)) as arrays:

@@ -1,0 +1,110 @@
+"""The two methods that prove a bound. In both, searching ends when `search` is due, and all work when `clock` is."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from mofuzzy.operators.branching import Tree
+from mofuzzy.operators.diving import dive
+from mofuzzy.operators.finishing import Finish
+from mofuzzy.operators.incumbent import Incumbent, rounded_centres
+from mofuzzy.operators.swaps import improve
+from mofuzzy.problems.formulation import Formulation
+from mofuzzy.problems.goal import relative_gap
+from mofuzzy.problems.highs import solve_mip
+from mofuzzy.problems.paper import PaperProblem
+from mofuzzy.problems.plan import Plan
+from mofuzzy.problems.relaxation import Bound
+from mofuzzy.problems.stopping import Stop
+
+ROOT_STEPS = 2500
+# Work is counted in offers looked at, of which one core sees some 2e8 a second.
+SWAP_WORK, BRANCH_WORK, TIE_WORK, MOST_WORK = 1e9, 1e9, 3e8, 6e9
+FAIR_GAP = 0.0075  # above it, branching goes on to MOST_WORK
+SEARCH_SHARE = 0.8  # of a time limit; the rest is for the final plan
+ROUNDING_NODES = 200
+Report = Callable[[float], None]
+
+
+class Solution(NamedTuple):
+    """A plan, a proven bound on its goal with divisible shipments, and whether a stop cut the search short."""
+
+    plan: Plan
+    bound: float
+    cut_short: bool
+
+
+def lagrangian(
+    incumbent: Incumbent, clock: Stop, search: Stop, report: Report, *, gap: float, effort: float
+) -> Solution:
+    """Bound the goal, draw a plan from the bound, improve it, and branch until `gap` is proven or work is spent."""
+    phase = search.share(SEARCH_SHARE)
+    root, bound, cut_short = _search(incumbent, clock, phase, report, gap, effort)
+    if incumbent.draft is None:
+        return _emergency(incumbent, root, bound)
+    finish = Finish(incumbent, clock)
+    finish.try_neighbours(root, effort * TIE_WORK, search.share(0.5))
+    return Solution(finish.plan(ROUNDING_NODES, search, clock), bound, cut_short)
+
+
+def exact(
+    incumbent: Incumbent, clock: Stop, search: Stop, report: Report, *, gap: float, nodes: int
+) -> Solution:
+    """Go on from the Lagrangian plan with HiGHS on the whole model, until `gap` is proven or `nodes` are used."""
+    phase = search.share(SEARCH_SHARE)
+    root, bound, cut_short = _search(
+        incumbent, clock, phase, lambda done: report(done / 3), max(gap, 1e-3), 1
+    )
+    if incumbent.draft is None:
+        return _emergency(incumbent, root, bound)
+    if relative_gap(bound, incumbent.value) > gap:
+        phase = search.share(SEARCH_SHARE)
+        model = Formulation(incumbent.instance, incumbent.spreads, incumbent.goal)
+        outcome = solve_mip(
+            model.program, gap=gap, stop=phase, nodes=nodes, start=model.solution(incumbent.draft)
+        )
+        bound, cut_short = min(bound, outcome.bound / model.scale), not outcome.closed and not outcome.in_time
+        if outcome.solution is not None and (draft := model.draft(outcome.solution)).value > incumbent.value:
+            incumbent.complete(draft.open, clock, draft.handover)
+    report(0.7)
+    finish = Finish(incumbent, clock)
+    finish.try_neighbours(root, TIE_WORK, search.share(0.5))
+    if not cut_short:
+        finish.try_all(nodes, search)
+    return Solution(finish.plan(nodes, search, clock), bound, cut_short)
+
+
+def _search(
+    incumbent: Incumbent, clock: Stop, stop: Stop, report: Report, gap: float, effort: float
+) -> tuple[Bound, float, bool]:
+    """Fill the incumbent. Returns the root's prices, the best bound, and whether the stop cut a phase short."""
+    report(0)
+    root = incumbent.relaxation.bound(ROOT_STEPS, stop=(phase := stop.share(0.4)))
+    cut_short = phase.due
+    report(0.2)
+    opened, prices = dive(incumbent.relaxation, root, phase := stop.share(0.4))
+    cut_short |= phase.due
+    incumbent.complete(opened, clock.share(0.9))
+    report(0.4)
+    if relative_gap(root.value, incumbent.value) > gap:
+        path = improve(
+            incumbent, opened, prices, root, incumbent.work + effort * SWAP_WORK, phase := stop.share(0.5)
+        )
+        cut_short |= phase.due
+        for centres in path[:3]:
+            incumbent.complete(centres, stop)
+    tree, before = Tree(incumbent, root), incumbent.work
+
+    def on_node() -> None:
+        report(0.6 + 0.35 * min((incumbent.work - before) / (effort * BRANCH_WORK), 1))
+
+    tree.grow(gap, before + effort * BRANCH_WORK, stop, on_node)
+    tree.grow(max(gap, FAIR_GAP), effort * MOST_WORK, stop, on_node)
+    return root, tree.bound, cut_short or stop.due
+
+
+def _emergency(incumbent: Incumbent, root: Bound, bound: float) -> Solution:
+    """With no time for one linear program, the paper's allocation has to do."""
+    genome = np.pad(rounded_centres(incumbent.instance, root.usage.open), ((0, 0), (0, 1))).ravel()
+    return Solution(PaperProblem(incumbent.instance, spreads=incumbent.spreads).decode(genome), bound, True)
