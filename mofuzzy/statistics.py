@@ -101,8 +101,10 @@ def rank_methods(scores: Mapping[str, ArrayLike]) -> Ranking:
     tests = {(a, b): _wilcoxon(columns[a], columns[b]) for a, b in itertools.combinations(columns, 2)}
     contrasts = _judge(tests, "instances")
     if p is not None and p > ALPHA:
-        withheld = {"better": None, "verdict": "no difference shown by Friedman's test"}
-        contrasts = [pair._replace(**withheld) if pair.better else pair for pair in contrasts]
+        withheld = "no difference shown by Friedman's test"
+        contrasts = [
+            pair._replace(better=None, verdict=withheld) if pair.better else pair for pair in contrasts
+        ]
     return Ranking(ranks, statistic, p, verdict, contrasts, _groups(list(ranks), contrasts))
 
 
@@ -125,14 +127,14 @@ def signal_to_noise(responses: ArrayLike) -> float:
     """
     values = np.asarray(responses, dtype=float)
     if not values.size or not (values >= 0).all():
-        raise InputError(f"The responses are {responses}. Give one or more numbers of at least 0.")
+        raise InputError(f"The responses are {values}. Give one or more numbers of at least 0.")
     return float(-10 * np.log10(np.mean(values**-2.0))) if values.all() else -math.inf
 
 
 def _scores(name: str, sample: ArrayLike) -> np.ndarray:
     values = np.asarray(sample, dtype=float)
     if values.ndim != 1 or not np.isfinite(values).all():
-        raise InputError(f"The scores of {name!r} are {sample}. Give a list of finite numbers.")
+        raise InputError(f"The scores of {name!r} are {values}. Give a list of finite numbers.")
     return values.round(TIE_DECIMALS)
 
 

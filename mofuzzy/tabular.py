@@ -33,6 +33,10 @@ _LATEX = {
     "²": "$^2$",
 }
 _PLAIN_ACCENTS = re.compile("[a-zA-Z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØœŒłŁı]")
+_FITTED = (
+    r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi"
+    r"\makebox[\linewidth]{\usebox0}"
+)
 _ANY_SCRIPT = r"\providecommand{\anyscript}[2]{\ifdefined\Umathcode#1\else[U+#2]\fi}"
 
 
@@ -87,22 +91,25 @@ class Table:
         return "\n\n".join(blocks) + "\n"
 
     def to_latex(self) -> str:
-        """A `table` for \\input that needs only the package booktabs. A long one is split over pages."""
+        """A `table` for \\input that needs only the package booktabs. A long one is split over pages.
+
+        A wide one shrinks to fit where the package graphicx is loaded.
+        """
         numeric = self._numeric()
         header = " & ".join(map(_latex_heading, self.frame.columns, numeric))
         rows = [" & ".join(map(_latex_cell, row, numeric)) + r" \\" for row in self._rows()]
-        size = r"\scriptsize\setlength{\tabcolsep}{2.5pt}" if len(numeric) > 7 else r"\small"
+        size = r"\scriptsize\setlength{\tabcolsep}{3.5pt}" if len(numeric) > 7 else r"\small"
         caption = latex_text(" ".join([self.caption, *self.notes]))
+        title = rf"\caption[{{{latex_text(self.caption)}}}]{{{caption}}}"
+        columns = "".join("r" if right else "l" for right in numeric)
         pages = [
             [
                 r"\begin{table}[htbp]",
-                rf"\centering{size}",
-                r"\textit{(continued)}\par"
-                if start
-                else rf"\caption[{{{latex_text(self.caption)}}}]{{{caption}}}",
-                rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}",
+                r"\centering",
+                r"\textit{(continued)}\par\medskip" if start else rf"{title}\medskip",
+                rf"\sbox0{{{size}\begin{{tabular}}{{{columns}}}",
                 *(r"\toprule", header + r" \\", r"\midrule", *rows[start : start + ROWS_PER_PAGE]),
-                *(r"\bottomrule", r"\end{tabular}", r"\end{table}"),
+                *(r"\bottomrule", r"\end{tabular}}", _FITTED, r"\end{table}"),
             ]
             for start in range(0, max(len(rows), 1), ROWS_PER_PAGE)
         ]

@@ -30,7 +30,7 @@ class Design:
     """The content of study.json."""
 
     instances: dict[str, dict[str, str]]  # by label: name and hash
-    methods: dict[str, dict[str, Any]]  # by label: name, seeded, keeps_front and code
+    methods: dict[str, dict[str, Any]]  # by label: name, seeded, keeps_front and a digest of own code
     parameters: dict[str, dict[str, dict[str, Any]]]  # by instance and method, with the defaults
     seeds: list[int]
     evaluations: int | None

@@ -23,6 +23,7 @@ from mofuzzy.studies.experiments.design import Run
 from mofuzzy.studies.experiments.store import FAILED, MISSING, Record, Store
 from mofuzzy.studies.result import Result
 from mofuzzy.studies.storage import load_result, load_stored_instance
+from mofuzzy.studies.task import TIME_LIMIT
 from mofuzzy.tabular import SUFFIXES, Table
 
 if TYPE_CHECKING:
@@ -120,8 +121,8 @@ class StudyResults:
         for status, words in ((FAILED, "failed"), (MISSING, "are not made yet")):
             if status in counts:
                 notes.append(f"{counts[status]} of {counts.sum()} runs {words}, and are left out.")
-        if "time limit" in counts:
-            notes.append(f"{counts['time limit']} runs of a solver ended at the time limit.")
+        if TIME_LIMIT in counts:
+            notes.append(f"A solver was cut short by the time limit in {counts[TIME_LIMIT]} of the runs.")
         finished = [item for records in self._finished.values() for item in records.items()]
         changed = (run.method for run, r in finished if r["code"] != self._design.methods[run.method]["code"])
         notes += [

@@ -4,10 +4,11 @@ import itertools
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import moocore
 import numpy as np
 
 from mofuzzy.archive import even_subset, non_dominated
-from mofuzzy.indicators import additive_epsilon, dominated_share, igd_plus
+from mofuzzy.indicators import additive_epsilon, igd_plus
 from mofuzzy.membership import Memberships
 from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, columns_of
 from mofuzzy.studies.experiments.design import Run
@@ -78,8 +79,11 @@ def dominance(fronts: Mapping[Run, np.ndarray], scale: Record) -> dict[tuple[str
         by_seed.setdefault(run.seed, {})[run.method] = memberships_of(scale, front)
     shares: dict[tuple[str, str], list[float]] = {}
     for points in by_seed.values():
-        for first, second in itertools.permutations(points, 2):
-            shares.setdefault((first, second), []).append(dominated_share(points[first], points[second]))
+        for first, second in itertools.combinations(points, 2):
+            # No point dominates one of its own front, so one fast filter of the two gives both shares.
+            beaten = ~moocore.is_nondominated(-np.vstack([points[first], points[second]]), keep_weakly=True)
+            shares.setdefault((second, first), []).append(beaten[: len(points[first])].mean())
+            shares.setdefault((first, second), []).append(beaten[len(points[first]) :].mean())
     return {pair: float(np.mean(values)) for pair, values in shares.items()}
 
 

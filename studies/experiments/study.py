@@ -149,7 +149,7 @@ def _listed(key: str, entries: Any) -> tuple | dict:
 def _seeds(seeds: Any) -> tuple[int, ...]:
     if isinstance(seeds, str) or not isinstance(seeds, Iterable):
         require_whole("seeds", seeds, 1)
-        return tuple(range(1, seeds + 1))
+        return tuple(range(1, int(seeds) + 1))
     listed = list(seeds)
     for seed in listed:
         require_whole("A seed", seed, 0)

@@ -145,7 +145,7 @@ def _overview(by_lambda: pd.DataFrame, runs: pd.DataFrame) -> Table:
     rows = by_lambda[by_lambda["instance"].isin(common)].groupby("method", sort=False)[columns]
     # A column that lacks an instance would be averaged over other instances than its neighbours.
     frame = rows.mean().where(rows.count() == len(common)).dropna(axis=1, how="all").reset_index()
-    caption = f"The table of λ, averaged over the {len(common)} instances that every method has run on."
+    caption = f"The table of λ, averaged over the instances that every method has run on ({len(common)})."
     return Table(frame, caption, LAMBDA_FORMATS).with_best(largest=["mean", "best"])
 
 
@@ -186,11 +186,12 @@ def _indicators(runs: pd.DataFrame) -> Table:
             "proven gap. Regret is against the proven bounds in those directions."
         )
     for column, words in (
-        (scored["points"] == 0, "have an empty front and no score"),
-        (scored["points_beyond"] > 0, "have points beyond the reference point, which add no hypervolume"),
+        (scored["points"] == 0, "an empty front, and no score"),
+        (scored["points_beyond"] > 0, "points beyond the reference point, which add no hypervolume"),
     ):
         counts = scored[column.astype(bool)].groupby("method", sort=False).size()
-        notes += [f"{count} runs of {method} {words}." for method, count in counts.items()]
+        if len(counts):
+            notes.append(f"Runs with {words}: {', '.join(f'{n} of {label}' for label, n in counts.items())}.")
     formats = dict.fromkeys(columns, ".4f") | {"points": ".0f"}
     table = Table(frame, "Mean quality of the fronts.", formats, notes=tuple(notes))
     largest, *smallest = INDICATORS.values()

@@ -86,8 +86,9 @@ def tune(
         [data], dict.fromkeys(TRIALS, method), seeds, evaluations, seconds, objectives, spreads, parameters
     )
     runner = Runner(study, jobs, scheduler, progress)
-    if (evaluations or seconds) and "generations" in _factors(given) and not found.function:
-        raise InputError("A budget overrides generations. Leave it out, or give levels without generations.")
+    for name in ("generations", "cooling"):
+        if (evaluations or seconds) and name in _factors(given) and not found.function:
+            raise InputError(f"A budget overrides {name}. Leave it out, or give levels without {name}.")
     command = ["study", f"{{folder}}/{SETTINGS}"]  # --seeds takes only a count
     design = runner.design
     if design.seeds == list(range(1, len(design.seeds) + 1)):
@@ -194,7 +195,8 @@ class Tuning(StudyResults):
         return tables.finish(made, self.notes)
 
     def _effects_table(self, where: str) -> Table:
-        levels, rows, bold = ["level 1", "level 2", "level 3"], [], set()
+        levels, bold = ["level 1", "level 2", "level 3"], set()
+        rows: list[tuple] = []
         for response, effects in self._effects.items() if self.complete else ():
             if not np.isfinite(effects).all():
                 continue
@@ -210,7 +212,8 @@ class Tuning(StudyResults):
         if len(self.seeds) > 1:
             error = np.sqrt((self._trials["deviation"] ** 2).mean() / (3 * len(self.seeds)))
             notes.append(
-                f"A level's mean λ has a standard error of about {error:.2g}; a range near that is noise."
+                f"A level's mean λ has a standard error of about {error:.2g}. "
+                "A range under three times that may be noise."
             )
         formats = dict.fromkeys([*levels, "range"], ".4f")
         return Table(frame, f"Main effects of {where}", formats, frozenset(bold), tuple(notes))

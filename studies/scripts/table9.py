@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mofuzzy.studies.experiments.runner import Study, run_study
+from mofuzzy.studies import Study, run_study
 from mofuzzy.studies.scripts import publish, run_script
 from mofuzzy.tabular import Table
 
