@@ -17,7 +17,8 @@ SMALL = {
     "commodities": "commodity,penalty\nwater,9\n",
     "setup": "centre,low,mode,high\nNorth,180,200,260\nSouth,120,150,160\n",
     "stock": "period,centre,value\n1,North,300\n2,South,200\n",
-    "demand": "period,area,low,mode,high\n1,Hill,90,100,140\n1,Lake,50,60,70\n2,Hill,80,80,80\n2,Lake,40,50,90\n",
+    "demand": "period,area,low,mode,high\n1,Hill,90,100,140\n1,Lake,50,60,70\n"
+    "2,Hill,80,80,80\n2,Lake,40,50,90\n",
     "transport": "centre,area,value\nNorth,Hill,1\nNorth,Lake,2\nSouth,Hill,3\nSouth,Lake,4\n",
     "transfer": "from,to,value\nNorth,South,5\nSouth,North,6\n",
 }

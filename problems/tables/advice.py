@@ -25,8 +25,8 @@ def _penalties(instance: Instance) -> Iterator[str]:
         if paid.size and instance.penalty[c] < paid.min():
             free = " that is not free" if paid.size < costs.size else ""
             yield (
-                f"The penalty for {commodity!r}, {instance.penalty[c]:g}, is below its cheapest delivery{free}, "
-                f"{paid.min():g}, so shipping it never pays. Raise the penalty, or check the units."
+                f"The penalty for {commodity!r}, {instance.penalty[c]:g}, is below its cheapest "
+                f"delivery{free}, {paid.min():g}, so shipping it never pays. Raise it, or check the units."
             )
 
 
@@ -59,8 +59,8 @@ def _period_order(instance: Instance) -> Iterator[str]:
     for earlier, later in pairwise(matches):
         if int(earlier[2].replace("-", "")) > int(later[2].replace("-", "")):
             yield (
-                f"The table periods lists {earlier[0]} before {later[0]}, and its order is taken as the order in "
-                "time. Sort it if that is not meant."
+                f"The table periods lists {earlier[0]} before {later[0]}, and its order is taken as the "
+                "order in time. Sort it if that is not meant."
             )
             return
 
@@ -71,6 +71,6 @@ def _coordinates(instance: Instance) -> Iterator[str]:
     points = np.array(list(instance.places.coordinates.values()))
     extent = np.ptp(points, axis=0).max()
     if (abs(points) <= (180, 90)).all() and 0 < extent < min(10, abs(points).min(axis=0).max()):
-        yield "The x and y of places look like degrees, but are taken as km. For degrees, name them lon and lat."
+        yield "x and y in places look like degrees, but are taken as km. For degrees, name them lon and lat."
     elif extent > 20_000:
-        yield f"The x and y of places are taken as km, and lie up to {extent:,.0f} apart. Convert metres to km."
+        yield f"x and y in places are taken as km, and lie up to {extent:,.0f} apart. Convert metres to km."

@@ -170,8 +170,8 @@ class Axes:
             for header, cells in table.ignored.items():
                 if cells and all(self.position(key, label_of(cell, key)) >= 0 for cell in cells):
                     self._findings.warnings.append(
-                        f"{table.label}: the column {header!r} is ignored, so each row holds for every {key}. "
-                        f"If it gives the {key}, name it {key!r}."
+                        f"{table.label}: the column {header!r} is ignored, so each row holds for every "
+                        f"{key}. If it gives the {key}, name it {key!r}."
                     )
 
 

@@ -136,9 +136,7 @@ class _Builder:
         self.findings.faults(
             setup.label,
             np.flatnonzero(~candidate.any(axis=1)),
-            lambda t: (
-                f"{setup.label}: period {self.labels['period'][t]} has no candidate centre. Add a row for one."
-            ),
+            lambda t: f"{setup.label}: period {self.labels['period'][t]} has no candidate centre. Add one.",
         )
         return candidate
 
@@ -146,8 +144,8 @@ class _Builder:
         for name in ("stock", "demand"):
             if (total := np.nansum(self.values(name)[..., -1])) > MAX_UNITS:
                 self.findings.fault(
-                    f"{self.tables[name].label} adds up to {total:.3g} units, and the limit is {MAX_UNITS:g}. "
-                    "Count in larger units."
+                    f"{self.tables[name].label} adds up to {total:.3g} units, and the limit is "
+                    f"{MAX_UNITS:g}. Count in larger units."
                 )
         stray = np.argwhere((self.values("stock")[..., -1] > 0) & ~candidate[:, None, :])
 
@@ -197,8 +195,8 @@ class _Builder:
                 self.axes.refuse_strangers(table, "area")
             else:
                 self.findings.warnings.append(
-                    f"{table.label} has costs for areas that demand does not list: {shown(', '.join(strangers))}. "
-                    "They get nothing; add their demand if they have any."
+                    f"{table.label} has costs for areas that demand does not list: "
+                    f"{shown(', '.join(strangers))}. They get nothing; add their demand if they have any."
                 )
         self.findings.faults(table.label, np.argwhere(missing.any(axis=(0, 1))), word)
         if self.given("rates")[COST_TABLES.index(kind)].any():
@@ -230,7 +228,7 @@ class _Builder:
         if instance.places is None or not rated.any():
             return instance
         located = instance.places.coordinates
-        pairs = usable.any(axis=(0, 1))
+        pairs = np.asarray(usable.any(axis=(0, 1)))
         needed = [("centre", i) for i in np.flatnonzero(pairs.any(axis=1))]
         needed += [(end_axis, j) for j in np.flatnonzero(pairs.any(axis=0))]
         lost = [(axis, n) for axis, n in dict.fromkeys(needed) if self.labels[axis][n] not in located]

@@ -87,7 +87,7 @@ def _foreign_words(text: str) -> set[str]:
 
 
 def _could_be_meant(word: str) -> bool:
-    """False for what a wrong code page makes: mixed scripts, signs or capitals inside a word, nothing but accents."""
+    """False for what a wrong code page makes: mixed scripts, signs or capitals in a word, only accents."""
     for part in re.split(r"[\s’–—\u200c]", word):
         letters = re.sub(r"^\W+|\W+$", "", part)
         if any(unicodedata.category(letter)[0] not in "LM" for letter in letters):
@@ -117,8 +117,8 @@ def _code_page(files: Mapping[str, bytes], known_words: set[str], findings: Find
     partly_utf8 = any(word[:1].isascii() for word in _foreign_words(sample.decode(errors="ignore")))
     if len(likely) == 1 and words[likely[0]] and (confirmed or not partly_utf8):
         findings.warnings.append(
-            f"{', '.join(files)}: read in the code page {likely[0]}, which gives {shown(min(words[likely[0]]))}. "
-            "If that is wrong, give --encoding."
+            f"{', '.join(files)}: read in the code page {likely[0]}, which gives "
+            f"{shown(min(words[likely[0]]))}. If that is wrong, give --encoding."
         )
         return likely[0]
     line = next((n for n, raw in enumerate(data.splitlines(), 1) if _decoded(raw, "utf-8") is None), 1)

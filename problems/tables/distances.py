@@ -26,5 +26,5 @@ def distances(places: Places, origins: Sequence[str], destinations: Sequence[str
 
 
 def costs_by_distance(rate: Triangular, km: np.ndarray, usable: np.ndarray) -> Triangular:
-    """Unit costs on the usable routes, from a rate for each commodity. A distance that is unknown counts as 0."""
+    """Unit costs on the usable routes, from a rate for each commodity. An unknown distance counts as 0."""
     return Triangular(*(corner[:, None, None] * np.nan_to_num(km) * usable for corner in rate.corners))

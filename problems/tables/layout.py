@@ -38,8 +38,8 @@ def find_table(grid: Grid, schema: Schema, known: Known, findings: Findings) -> 
         return table
     header = [text for cell in grid.rows[top] if (text := text_of(cell))]
     findings.fault(
-        f"{grid.label}: the header ({shown(', '.join(header))}) has no column {', '.join(map(repr, missing))}. "
-        f"Add or rename columns, so that it has {schema.wanted}."
+        f"{grid.label}: the header ({shown(', '.join(header))}) has no column "
+        f"{', '.join(map(repr, missing))}. Add or rename columns, so that it has {schema.wanted}."
     )
     return None
 
@@ -70,7 +70,7 @@ def _body(grid: Grid, top: int, keys: Sequence[int], used: Sequence[int], findin
     for row in grid.rows[:start]:
         for text in filter(_SCALE.search, map(text_of, row)):
             findings.warnings.append(
-                f"{grid.label} says {shown(text)}, but its numbers are taken as written. Scale them if need be."
+                f"{grid.label} says {shown(text)}, but its numbers are taken as written. Check the units."
             )
     end = len(grid.rows)
     while grid.dialect != RECORDS and end > start:
@@ -126,9 +126,10 @@ def _check_widths(grid: Grid, top: int, end: int, used: Sequence[int], findings:
         grid.label,
         shifted,
         lambda position: (
-            f"{grid.label}, row {grid.row_numbers[position]}: {shown(grid.dialect.join(grid.rows[position]))} has "
-            f"{len(grid.rows[position])} cells under a header of {width}. Put quotes round a cell that holds "
-            f"{grid.dialect!r}, or name the extra column."
+            f"{grid.label}, row {grid.row_numbers[position]}: "
+            f"{shown(grid.dialect.join(grid.rows[position]))} has {len(grid.rows[position])} cells under a "
+            f"header of {width}. Put quotes round a cell that holds {grid.dialect!r}, "
+            "or name the extra column."
         ),
     )
 

@@ -221,8 +221,8 @@ def _check(numbers: _Numbers, values: np.ndarray, unreadable: np.ndarray, findin
         table.label,
         numbers.given_twice,
         lambda entry: (
-            f"{table.cell(entry, 'value')}: {shown(table.columns['value'][entry])} stands beside low, mode and "
-            "high. Keep one of the two forms."
+            f"{table.cell(entry, 'value')}: {shown(table.columns['value'][entry])} stands beside low, "
+            "mode and high. Keep one of the two forms."
         ),
     )
     values[outside] = np.nan

@@ -23,7 +23,8 @@ _PLACE = "name, place, location, city, town"
 _COMMON_WORDS = {
     "period": "periods, time period, time, week, day, month, date",
     "commodity": "commodities, item, product, good, goods",
-    "centre": "center, centres, centers, depot, warehouse, facility, distribution centre, distribution center",
+    "centre": "center, centres, centers, depot, warehouse, facility, "
+    "distribution centre, distribution center",
     "area": "areas, affected area, damaged area, demand point, district, region",
     "low": "min, minimum, lower, lowest, lo, lower bound",
     "mode": "most likely, likely, most probable, modal, mid, middle",

@@ -105,7 +105,7 @@ def _json_text(tables: Mapping[str, list[dict[str, Any]]]) -> str:
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     parts = []
     for name, rows in tables.items():
-        # One call for all rows is much quicker. Their opening cannot occur in a name, whose quotes are escaped.
+        # One call for all rows is much quicker. No name holds a row's opening, as its quotes are escaped.
         opening = f'{{"{next(iter(rows[0]))}": ' if rows else "{"
         parts.append(f' "{name}": ' + encode(rows)[:-1].replace(opening, f"\n  {opening}") + "\n ]")
     return "{\n" + ",\n".join(parts).replace(", \n", ",\n") + "\n}\n"
@@ -192,7 +192,7 @@ def _follows_rate(
 
 def _setup_sheet(instance: Instance, labels: Mapping[str, Sequence[Any]]) -> Sheet:
     # A centre that is never a candidate still needs a row, which says so.
-    never = ~instance.candidate.any(axis=0)
+    never = instance.candidate.sum(axis=0) == 0
     header, *rows = _sheet("setup", labels, instance.setup, instance.candidate | never)
     column = header.index("centre")
     order = {centre: position for position, centre in enumerate(instance.centres)}
@@ -213,7 +213,7 @@ def _sheet(name: str, labels: Mapping[str, Sequence[Any]], number: Triangular, n
         same_rows = name in COST_TABLES or (needed == needed.any(axis=axis, keepdims=True)).all()
         common = corners.max(axis=axis + 1, keepdims=True)
         if same_rows and ((corners == common) | ~needed).all():
-            corners, needed = common.squeeze(axis + 1), needed.any(axis=axis)
+            corners, needed = common.squeeze(axis + 1), np.asarray(needed.any(axis=axis))
             keys.remove(key)
     names = [
         np.array(labels[axis_of(key)], dtype=object)[positions].tolist()
