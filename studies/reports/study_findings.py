@@ -1,0 +1,86 @@
+"""What a study says, in sentences computed from its runs."""
+
+import pandas as pd
+
+from mofuzzy.statistics import Contrast, compare_runs
+from mofuzzy.studies.experiments.design import Design
+from mofuzzy.studies.experiments.results import StudyResults
+from mofuzzy.studies.experiments.tables import MEASURES, common_means, conditions
+from mofuzzy.studies.experiments.tuning import Tuning
+from mofuzzy.studies.reports.content import counted, listed
+
+MOST_PAIRS = 10  # more would bury the sentence; the tables have them all
+
+
+def study_findings(study: StudyResults, design: Design) -> list[str]:
+    """What was run, how each method did on average, and which differences the tests show."""
+    sizes = (("method", study.methods), ("instance", study.instances), ("seed", study.seeds))
+    scope = "{} on {} with {}. ".format(*(counted(len(labels), noun) for noun, labels in sizes))
+    runs = study.runs.drop_duplicates("folder")
+    paragraphs = [scope + conditions(design)]
+    if runs["lambda"].isna().all():
+        return [*paragraphs, "No run has finished."]
+    for measure, words in MEASURES.items():
+        if (means := common_means(runs, measure)).size:
+            paragraphs.append(
+                f"{_means(runs, means, measure, words)} {_tests(study, runs, means, measure)}".strip()
+            )
+    return paragraphs
+
+
+def _means(runs: pd.DataFrame, means: pd.DataFrame, measure: str, words: str) -> str:
+    gaps = common_means(runs, "gap") if measure == "lambda" else pd.DataFrame()
+    parts = []
+    for method, mean in means.mean().sort_values(ascending=False, kind="stable").items():
+        bounded = method in gaps and gaps.index.equals(means.index)
+        parts.append(
+            f"{method} {mean:.4f}" + (f" ({gaps[method].mean():.2%} from the bound)" if bounded else "")
+        )
+    where = f"on {means.index[0]}" if len(means) == 1 else f"over {len(means)} instances"
+    return f"Mean {words} {where}, best first: {'; '.join(parts)}."
+
+
+def _tests(study: StudyResults, runs: pd.DataFrame, means: pd.DataFrame, measure: str) -> str:
+    if means.shape[1] < 2:
+        return ""
+    if len(means) > 1:
+        ranking = study.ranking(measure)
+        return f"{ranking.verdict} Wilcoxon's tests with Holm's correction {_shown(ranking.contrasts)}"
+    block = runs[runs["instance"] == means.index[0]].dropna(subset=measure)
+    samples = {str(method): values for method, values in block.groupby("method", sort=False)[measure]}
+    return f"Mann–Whitney tests with Holm's correction {_shown(compare_runs(samples))}"
+
+
+def _shown(contrasts: list[Contrast]) -> str:
+    beaten: dict[str, list[str]] = {}
+    for pair in contrasts:
+        if pair.better:
+            beaten.setdefault(pair.better, []).append(
+                pair.second if pair.better == pair.first else pair.first
+            )
+    decided = sum(map(len, beaten.values()))
+    if not decided:
+        return "show no difference, which is no proof that there is none."
+    if decided > MOST_PAIRS:
+        return f"tell {decided} of the {len(contrasts)} pairs apart."
+    wins = "; ".join(f"{winner} beats {listed(losers)}" for winner, losers in beaten.items())
+    return f"show that {wins}." + (" They tell no other pair apart." if decided < len(contrasts) else "")
+
+
+def tuning_findings(tuning: Tuning, design: Design) -> list[str]:
+    """What was tuned, the settings chosen, and how much they matter."""
+    method = design.methods[tuning.methods[0]]["name"]
+    seeds = counted(len(tuning.seeds), "seed")
+    paragraphs = [
+        f"Nine trials of {method} on {tuning.instances[0]}, each with {seeds}. {conditions(design)}"
+    ]
+    if tuning.chosen is None:
+        return [*paragraphs, "No settings are chosen until every run has finished."]
+    means = tuning.runs.groupby("method", sort=False)["lambda"].mean()
+    settings = listed([f"{name} = {value}" for name, value in tuning.chosen.items()])
+    return [
+        *paragraphs,
+        f"The main effects choose {settings}; chosen.toml has these for a study file.",
+        f"Mean λ ranges from {means.min():.4f} in {means.idxmin()} to {means.max():.4f} in {means.idxmax()}. "
+        + " ".join(tuning.tables["effects"].notes),
+    ]

@@ -1,0 +1,186 @@
+// The interactive front. Names are the user's text: they enter the page only as text nodes, and Plotly escaped.
+"use strict";
+(() => {
+  const SLIDER_STEPS = 200;
+  const byId = (id) => document.getElementById(id);
+  const views = JSON.parse(byId("views").textContent);
+  const plot = byId("plot");
+  let view, ranges, chosen;
+
+  function element(tag, properties, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  }
+  const isolated = (name) => element("bdi", {}, name); // or right-to-left names would swap places in a list
+  const escaped = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+  const shown = (value) => value.toLocaleString("en", { maximumSignificantDigits: 8 });
+  const title = ({ label, maximise }) => `${label}, ${maximise ? "higher" : "lower"} is better`;
+  const isFront = (layer) => "numbers" in layer;
+  const rowsInRange = (layer) =>
+    [...layer.points.keys()].filter((row) =>
+      ranges.every(({ from, to }, column) => from <= layer.points[row][column] && layer.points[row][column] <= to),
+    );
+
+  function extent(layers, column) {
+    const values = layers.flatMap((layer) => layer.points.map((point) => point[column]));
+    return [Math.min(...values), Math.max(...values)];
+  }
+
+  function openView() {
+    view = views[byId("instance").selectedIndex];
+    // Cost against fairness if both were optimised; else what was.
+    const [across, up] = new Set([...[1, 3].filter((c) => view.optimised.includes(c)), ...view.optimised, 1, 3]);
+    const options = () => view.objectives.map(({ label }, column) => new Option(label, column));
+    for (const [id, column] of [["across", across], ["up", up]]) {
+      byId(id).replaceChildren(...options());
+      byId(id).value = column;
+    }
+    byId("colour").replaceChildren(new Option("method", ""), ...options());
+    choose(null);
+    resetRanges();
+  }
+
+  function resetRanges() {
+    ranges = view.objectives.map(() => ({ from: -Infinity, to: Infinity }));
+    byId("ranges").replaceChildren(...view.objectives.map(rangeControl));
+    draw();
+  }
+
+  function rangeControl({ label }, column) {
+    const [low, high] = extent(view.layers, column);
+    const step = (high - low) / SLIDER_STEPS;
+    const rounded = (value) => Number(value.toFixed(Math.min(12, Math.max(0, 1 - Math.floor(Math.log10(step))))));
+    const inputs = [["from", 0, -Infinity], ["to", SLIDER_STEPS, Infinity]].flatMap(([end, rest, open]) => {
+      const ariaLabel = `${label} ${end}`;
+      const slider = element("input", { type: "range", max: SLIDER_STEPS, value: rest, disabled: !step, ariaLabel });
+      const box = element("input", { type: "number", step: "any", placeholder: end, ariaLabel });
+      const apply = () => {
+        ranges[column][end] = box.value === "" ? open : box.valueAsNumber;
+        draw();
+      };
+      slider.oninput = () => {
+        box.value = slider.valueAsNumber === rest ? "" : rounded(low + slider.valueAsNumber * step);
+        apply();
+      };
+      box.oninput = () => {
+        slider.value = box.value === "" ? rest : (box.valueAsNumber - low) / step;
+        apply();
+      };
+      return [slider, box];
+    });
+    return element("fieldset", {}, element("legend", {}, label), ...inputs);
+  }
+
+  function trace(layer, place, across, up, shade) {
+    const rows = rowsInRange(layer);
+    const values = (column) => rows.map((row) => layer.points[row][column]);
+    const marker = isFront(layer)
+      ? { symbol: layer.symbol, size: 6, opacity: 0.8, color: layer.colour }
+      : { symbol: `${layer.symbol}-open`, size: 14, color: layer.colour, line: { width: 2 } };
+    if (isFront(layer) && shade !== "") Object.assign(marker, { color: values(shade), coloraxis: "coloraxis" });
+    const name = escaped(layer.name) + (isFront(layer) ? "" : ": best λ");
+    return {
+      type: "scatter", // WebGL is not on every machine
+      mode: "markers",
+      uid: `layer${place}`,
+      name,
+      marker,
+      x: values(across),
+      y: values(up),
+      customdata: rows,
+      text: rows.map((row) => (isFront(layer) ? `${name}, point ${layer.numbers[row]}` : name)),
+      hoverinfo: "text+x+y",
+    };
+  }
+
+  function draw() {
+    const [across, up, shade] = ["across", "up", "colour"].map((id) => byId(id).value);
+    const traces = view.layers.map((layer, place) => trace(layer, place, across, up, shade));
+    const axis = (column) => ({
+      title: { text: title(view.objectives[column]) },
+      automargin: true,
+      zeroline: false,
+      hoverformat: ",.8~r",
+    });
+    const layout = {
+      xaxis: axis(across),
+      yaxis: axis(up),
+      margin: { t: 30, r: 10, b: 45, l: 60 },
+      showlegend: true,
+      legend: { orientation: "h", y: 1, yanchor: "bottom", uirevision: view.instance },
+      hovermode: "closest",
+      uirevision: JSON.stringify([view.instance, across, up, ranges]),
+      annotations: [],
+    };
+    if (shade !== "") {
+      const colorbar = { title: { text: title(view.objectives[shade]), side: "right" }, thickness: 12 };
+      layout.coloraxis = { colorscale: "Viridis", colorbar };
+    }
+    if (chosen && rowsInRange(chosen.layer).includes(chosen.row)) {
+      const point = chosen.layer.points[chosen.row];
+      layout.annotations.push({ x: point[across], y: point[up], text: "chosen", bgcolor: "white", standoff: 3 });
+    }
+    // Only buttons that work offline.
+    const modeBarButtons = [["zoom2d", "pan2d", "autoScale2d", "toImage"]];
+    Plotly.react(plot, traces, layout, { responsive: true, displaylogo: false, typesetMath: false, modeBarButtons });
+    describeCount();
+  }
+
+  function describeCount() {
+    const sentences = view.layers.filter(isFront).map((layer) => {
+      const drawn = layer.points.length;
+      const subset = drawn < layer.total ? `, an even subset of its ${shown(layer.total)}` : "";
+      return [isolated(layer.name), `: ${shown(rowsInRange(layer).length)} of ${shown(drawn)} points${subset}. `];
+    });
+    byId("count").replaceChildren(...sentences.flat(), view.note);
+    byId("best").disabled = !view.layers.some((layer) => rowsInRange(layer).length);
+  }
+
+  function choose(point) {
+    chosen = point;
+    if (!point) return byId("point").replaceChildren("Click a point to see its objectives and its open centres.");
+    const { layer, row } = point;
+    const line = (name, className, ...cells) =>
+      element("tr", {}, element("td", {}, name), element("td", { className }, ...cells));
+    const objectives = view.objectives.map(({ label }, c) => line(label, "number", shown(layer.points[row][c])));
+    const centres = layer.open[row].map((set, period) => {
+      const names = layer.sets[set].flatMap((centre) => [", ", isolated(view.centres[centre])]).slice(1);
+      return line(element("span", {}, "open in period ", isolated(view.periods[period])), "", ...names);
+    });
+    const plan = isFront(layer)
+      ? [
+          element("p", { className: "note" }, "For its whole plan, run this in the folder that holds this report:"),
+          element("pre", {}, `${layer.command} ${layer.numbers[row]}`),
+        ]
+      : [element("p", { className: "note" }, "Its whole plan is in ", element("code", {}, layer.file), ".")];
+    byId("point").replaceChildren(
+      element("h3", {}, isolated(layer.name), isFront(layer) ? `, point ${layer.numbers[row]}` : ": best λ"),
+      element(
+        "div",
+        {},
+        element("table", { id: "objectives" }, ...objectives, line("λ", "number", layer.lambdas[row].toFixed(4))),
+        element("table", { id: "centres" }, ...centres),
+      ),
+      ...plan,
+    );
+  }
+
+  function chooseBest() {
+    const points = view.layers.flatMap((layer) => rowsInRange(layer).map((row) => ({ layer, row })));
+    const lambda = ({ layer, row }) => layer.lambdas[row];
+    choose(points.reduce((best, point) => (lambda(point) > lambda(best) ? point : best)));
+    draw();
+  }
+
+  byId("instance").append(...views.map(({ instance }) => new Option(instance)));
+  byId("instance").onchange = openView;
+  for (const id of ["across", "up", "colour"]) byId(id).onchange = draw;
+  byId("reset").onclick = resetRanges;
+  byId("best").onclick = chooseBest;
+  openView();
+  plot.on("plotly_click", ({ points: [point] }) => {
+    choose({ layer: view.layers[point.curveNumber], row: point.customdata });
+    draw();
+  });
+})();
