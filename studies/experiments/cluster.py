@@ -79,7 +79,7 @@ class ClusterWorkers(Workers):
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":
-            raise ConnectionError(f"The scheduler at {self._address} is gone. The same command resumes.")
+            raise InputError(f"The scheduler at {self._address} is gone. Start it, and run again to resume.")
 
 
 def _own_modules(functions: Iterable[Callable[..., object]]) -> list[ModuleType]:

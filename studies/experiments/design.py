@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, cast
 
 from mofuzzy.errors import InputError
 from mofuzzy.problems.instance import Instance
-from mofuzzy.studies.experiments.study import STANDARD_DIRECTIONS, Study
+from mofuzzy.studies.experiments.study import Study
 from mofuzzy.studies.methods import Method
+from mofuzzy.studies.reference import STANDARD
 
 
 class Run(NamedTuple):
@@ -67,7 +68,7 @@ class Design:
             study.seconds and float(study.seconds),
             list(study.objectives or ()),
             study.spreads,
-            STANDARD_DIRECTIONS if study.reference is True else int(study.reference),
+            STANDARD if study.reference is True else int(study.reference),
             ["study", str(study.file or "{folder}/settings.toml")],
         )
 

@@ -7,7 +7,7 @@ import re
 import shlex
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,13 +21,11 @@ from mofuzzy.statistics import Ranking, rank_methods
 from mofuzzy.studies.experiments import scoring, tables
 from mofuzzy.studies.experiments.design import Run
 from mofuzzy.studies.experiments.store import FAILED, MISSING, Record, Store
+from mofuzzy.studies.reference import Reference
 from mofuzzy.studies.result import Result
 from mofuzzy.studies.storage import load_result, load_stored_instance
 from mofuzzy.studies.task import TIME_LIMIT
 from mofuzzy.tabular import SUFFIXES, Table
-
-if TYPE_CHECKING:
-    from mofuzzy.studies.reference import Reference
 
 RUNS, TABLES = "runs.csv", "tables"
 COLUMNS = {
@@ -79,7 +77,7 @@ class StudyResults:
     def complete(self) -> bool:
         """Whether no run has failed or is missing, nor a reference front that was asked for."""
         finished = sum(map(len, self._finished.values()))
-        return finished == len(list(self._design.runs())) and not self._lacking_references()
+        return finished == len(list(self._design.runs())) and not self._store.lacking_references()
 
     @property
     def command(self) -> str:
@@ -133,7 +131,7 @@ class StudyResults:
         for package, column in versions.items():
             if column.nunique() > 1:
                 notes.append(f"The runs were made with {package} {' and '.join(column.dropna().unique())}.")
-        if lacking := self._lacking_references():
+        if lacking := self._store.lacking_references():
             notes.append(f"The reference front of {', '.join(lacking)} is not made yet.")
         return notes
 
@@ -166,13 +164,11 @@ class StudyResults:
         names = record["optimised"] or self._design.objectives[:1]
         return pd.DataFrame(scoring.memberships_of(record, points), columns=names)
 
-    def reference(self, instance: str) -> "Reference | None":
+    def reference(self, instance: str) -> Reference | None:
         """The reference front of an instance, if the study asked for it."""
         require_known("instance", instance, self.instances)
         if not (path := self._store.reference_file(instance)).is_file():
             return None
-        from mofuzzy.studies.reference import Reference
-
         return Reference.from_dict(read_json(path), self._instance(instance))
 
     def write_tables(self) -> None:
@@ -233,10 +229,6 @@ class StudyResults:
     def _fronts(self, instance: str) -> dict[Run, np.ndarray]:
         records = self._finished[instance].items()
         return {run: self._store.front(run) for run, r in records if r.get("front", {}).get("points")}
-
-    def _lacking_references(self) -> list[str]:
-        wanted = self.instances if self._design.directions else ()
-        return [label for label in wanted if not self._store.reference_file(label).is_file()]
 
     def _instance(self, label: str) -> Instance:
         return load_stored_instance(self._store.instance_file(label), self._design.instances[label])

@@ -15,20 +15,18 @@ import filelock
 
 from mofuzzy.errors import InputError, require_whole
 from mofuzzy.files import write_json, write_text
-from mofuzzy.problems.extremes import Extremes, extremes_of, remember
-from mofuzzy.problems.instance import Instance
+from mofuzzy.problems.extremes import Extremes, extremes_of
 from mofuzzy.problems.tables.writing import export
 from mofuzzy.studies.experiments.cluster import ClusterWorkers
 from mofuzzy.studies.experiments.design import Design, Run
+from mofuzzy.studies.experiments.jobs import make_reference, make_run
 from mofuzzy.studies.experiments.results import RUNS, TABLES, StudyResults
-from mofuzzy.studies.experiments.store import DESIGN, FAILED, Record, Store, record_of
+from mofuzzy.studies.experiments.store import DESIGN, FAILED, Store
 from mofuzzy.studies.experiments.study import Study, find_methods, load_instances, toml_text
 from mofuzzy.studies.experiments.workers import Failure, Job, LocalWorkers, Workers
 from mofuzzy.studies.folders import claim
 from mofuzzy.studies.methods import Method
-from mofuzzy.studies.result import Result
 from mofuzzy.studies.solving import solve
-from mofuzzy.studies.task import INTERRUPTED
 from mofuzzy.tracking import Progress
 
 LOCK, SETTINGS = ".lock", "settings.toml"
@@ -184,17 +182,12 @@ class Runner:
             "seconds": design.seconds,
             **self.study.parameters.get(run.method, {}),
         }
-        return partial(_solve, self.instances[run.instance], extremes, method, options)
+        return partial(make_run, self.instances[run.instance], extremes, method, options)
 
     def _references(self, store: Store, workers: Workers, extremes: dict[str, Any]) -> None:
-        lacking = [
-            label
-            for label in self.instances
-            if self.design.directions
-            and not isinstance(extremes[label], Failure)
-            and not store.reference_file(label).exists()
-        ]
-        jobs = ((i, partial(_reference, self.instances[i], extremes[i], self.design)) for i in lacking)
+        lacking = [label for label in store.lacking_references() if not isinstance(extremes[label], Failure)]
+        options = {name: getattr(self.design, name) for name in ("objectives", "spreads", "directions")}
+        jobs = ((i, partial(make_reference, self.instances[i], extremes[i], options)) for i in lacking)
         for label, outcome in self._watched("reference fronts", len(lacking), workers.completed(jobs)):
             if isinstance(outcome, Failure):
                 log.warning("The reference front of %s failed. %s", label, outcome.error)
@@ -219,19 +212,3 @@ def spec_of(method: Method) -> str:
     if method.function is None or ":" in method.name:
         return method.name
     return f"{method.function.__module__}:{method.name}"
-
-
-def _solve(
-    instance: Instance, extremes: Extremes, method: Method, options: dict
-) -> tuple[Record, Result] | Failure:
-    remember(instance, options["spreads"], extremes)
-    result = solve(instance, method, **options)
-    return Failure("It was interrupted.") if result.status == INTERRUPTED else (record_of(result), result)
-
-
-def _reference(instance: Instance, extremes: Extremes, design: Design) -> dict[str, Any]:
-    from mofuzzy.studies.reference import reference_front
-
-    remember(instance, design.spreads, extremes)
-    options = {"objectives": design.objectives, "spreads": design.spreads, "directions": design.directions}
-    return reference_front(instance, **options).to_dict()

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import moocore
 import numpy as np
@@ -13,9 +13,7 @@ from mofuzzy.membership import Memberships
 from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, columns_of
 from mofuzzy.studies.experiments.design import Run
 from mofuzzy.studies.experiments.store import Record
-
-if TYPE_CHECKING:
-    from mofuzzy.studies.reference import Reference
+from mofuzzy.studies.reference import Reference
 
 MOST_POOLED = 500  # IGD+ and epsilon cost the product of the two fronts' sizes
 
@@ -47,7 +45,7 @@ def gap(record: Record, objectives: list[str], bounds: tuple[float | None, float
 
 
 def front_scores(
-    fronts: Mapping[Run, np.ndarray], scale: Record, reference: "Reference | None"
+    fronts: Mapping[Run, np.ndarray], scale: Record, reference: Reference | None
 ) -> dict[Run, dict[str, Any]]:
     """Indicators of the fronts on one instance, against its reference front or else their own best points."""
     points = {run: memberships_of(scale, front) for run, front in fronts.items()}

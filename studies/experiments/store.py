@@ -8,7 +8,6 @@ run.json repeats the few numbers that summaries need, so that they never parse a
 """
 
 import dataclasses
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,6 @@ import numpy as np
 
 from mofuzzy.errors import InputError
 from mofuzzy.files import PARTIAL_PREFIX, read_json, replacing, write_json
-from mofuzzy.indicators import REFERENCE_POINT, hypervolume
 from mofuzzy.problems.extremes import Extremes
 from mofuzzy.studies.experiments.design import Design, Run
 from mofuzzy.studies.folders import FORMAT, file_name, require_format
@@ -29,29 +27,6 @@ if TYPE_CHECKING:
 DESIGN, RECORD, FRONT = "study.json", "run.json", "front.npy"
 FAILED, MISSING = "failed", "missing"
 Record = dict[str, Any]
-
-
-def record_of(result: "Result") -> Record:
-    """The numbers of a result that summaries need."""
-    content = result.extremes.to_dict()
-    record = {
-        **{name: getattr(result, name) for name in ("status", "evaluations", "seconds", "objectives")},
-        **{
-            name: getattr(result, name) for name in ("lambda_bound", "objective_bound", "versions", "history")
-        },
-        "lambda": result.lambda_,
-        "optimised": list(result.optimised),
-        "ideal": content["ideal"],
-        "anti_ideal": content["anti_ideal"],
-    }
-    if result.front is not None and len(result.optimised) > 1:
-        front = result.front_memberships()
-        with warnings.catch_warnings(action="ignore"):  # the tables report points beyond the reference point
-            volume = hypervolume(front) if len(front) else None
-        beyond = int((front <= REFERENCE_POINT).any(axis=1).sum())
-        record["front"] = {"points": len(front), "points_beyond": beyond, "hypervolume": volume}
-        record["reference_point"] = REFERENCE_POINT
-    return record
 
 
 @dataclass(frozen=True)
@@ -99,6 +74,15 @@ class Store:
             return Extremes.from_dict(read_json(self.extremes_file(label)))
         except (InputError, LookupError, TypeError, ValueError):
             return None
+
+    def lacking_references(self) -> list[str]:
+        """The instances whose reference front is wanted and not there. One objective makes no front."""
+        return [
+            label
+            for label in (self.design.instances if self.design.directions else ())
+            if not self.reference_file(label).is_file()
+            and (not (extremes := self.extremes(label)) or len(extremes.varying(self.design.objectives)) > 1)
+        ]
 
     def run_folder(self, run: Run) -> Path:
         """The folder of a run."""

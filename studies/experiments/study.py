@@ -15,9 +15,9 @@ from mofuzzy.problems.instance import Instance
 from mofuzzy.problems.loading import Source, _built_in, load
 from mofuzzy.problems.objectives import SPREADS, chosen_objectives
 from mofuzzy.studies.methods import Method, find_method
+from mofuzzy.studies.reference import STANDARD
 
 MethodSpec = str | Callable[..., object]
-STANDARD_DIRECTIONS = 16
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Study:
         if self.seconds is not None:
             require_between("seconds", self.seconds, 0, math.inf, strict=True)
         if not isinstance(self.reference, bool):
-            require_whole("reference", self.reference, 1)
+            require_whole("reference", self.reference, STANDARD)
         tables = self.parameters.values() if isinstance(self.parameters, Mapping) else [None]
         if not all(isinstance(table, Mapping) for table in tables):
             raise InputError(

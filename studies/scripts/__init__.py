@@ -22,9 +22,8 @@ def run_script(main: Callable[[Path, bool, int], bool]) -> None:
     parser.add_argument("--out", type=Path, help="the folder to write or resume; out/NAME by default")
     parser.add_argument("--jobs", type=int, default=1, help="how many runs to make at once")
     options = parser.parse_args()
-    logger = logging.getLogger("mofuzzy")
-    logger.addHandler(logging.StreamHandler())
-    logger.setLevel(logging.INFO)
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("mofuzzy").setLevel(logging.INFO)
     name = Path(inspect.getfile(main)).stem + ("-quick" if options.quick else "")
     try:
         sys.exit(0 if main(options.out or Path("out", name), options.quick, options.jobs) else 1)

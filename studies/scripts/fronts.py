@@ -27,7 +27,7 @@ def main(out: Path, quick: bool, jobs: int) -> bool:
         seeds=1 if quick else 10,
         evaluations=300 if quick else 15_000,
         parameters=PARAMETERS,
-        reference=2 if quick else True,
+        reference=True,
     )
     results = run_study(study, out, jobs=jobs)
     if not results.complete:
