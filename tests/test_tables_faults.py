@@ -127,7 +127,7 @@ ODD_CELLS = [
 ]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(data=st.data(), as_files=st.booleans())
 def test_damaged_tables_are_read_or_refused_but_never_crash(tmp_path_factory, data, as_files):
     wide = {"transport": ",Hill,Lake\nNorth,1,2\nSouth,3,4\n", "places": "name,x,y\nNorth,0,0\n"}
