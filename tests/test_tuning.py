@@ -73,6 +73,7 @@ def test_nothing_is_chosen_while_a_trial_has_failed(tmp_path, capsys):
         studying.tune("south-khorasan", fussy, tmp_path / "out", tmp_path / "levels.toml", seeds=1)
     assert ended.value.exit_code == 1
     assert load_study(tmp_path / "out").chosen is None
+    assert load_study(tmp_path / "out").command.startswith("#")  # no command can name `fussy`
     assert not (tmp_path / "out/chosen.toml").exists()
     assert "nan" not in capsys.readouterr().out.lower()
 

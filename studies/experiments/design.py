@@ -14,6 +14,8 @@ from mofuzzy.studies.experiments.study import Study
 from mofuzzy.studies.methods import Method
 from mofuzzy.studies.reference import STANDARD
 
+SETTINGS = "settings.toml"
+
 
 class Run(NamedTuple):
     """Labels and a seed. A method that takes no seed has one run, with the seed None."""
@@ -69,7 +71,9 @@ class Design:
             list(study.objectives or ()),
             study.spreads,
             STANDARD if study.reference is True else int(study.reference),
-            ["study", str(study.file or "{folder}/settings.toml")],
+            ["study", str(study.file or f"{{folder}}/{SETTINGS}")]
+            if all(map(_has_name, methods.values()))
+            else [],
         )
 
     def run(self, instance: str, method: str, seed: int) -> Run:
@@ -95,6 +99,14 @@ class Design:
                 for name, value in self.parameters[run.instance][run.method].items()
             },
         }
+
+
+def _has_name(method: Method) -> bool:
+    """Whether a command line can name the method, as it cannot a function of a script or a notebook."""
+    if method.function is None or ":" in method.name:
+        return True
+    module = inspect.getmodule(method.function)
+    return getattr(module, method.name, None) is method.function and method.function.__module__ != "__main__"
 
 
 def _plain(label: str, settings: dict[str, Any]) -> dict[str, Any]:

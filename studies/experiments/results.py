@@ -81,7 +81,9 @@ class StudyResults:
 
     @property
     def command(self) -> str:
-        """The command that repeats the study in a new folder."""
+        """The command that repeats the study in a new folder, or a comment if only Python code can."""
+        if not self._design.command:
+            return "# A method is a function of a script or a notebook. Run that again, with another folder."
         paths = {"{folder}": self.folder, "{instance}": self._store.instance_file(self.instances[0])}
         arguments = [
             re.sub("{folder}|{instance}", lambda mark: paths[mark[0]].as_posix(), part)

@@ -18,7 +18,7 @@ from mofuzzy.files import write_json, write_text
 from mofuzzy.problems.extremes import Extremes, extremes_of
 from mofuzzy.problems.tables.writing import export
 from mofuzzy.studies.experiments.cluster import ClusterWorkers
-from mofuzzy.studies.experiments.design import Design, Run
+from mofuzzy.studies.experiments.design import SETTINGS, Design, Run
 from mofuzzy.studies.experiments.jobs import make_reference, make_run
 from mofuzzy.studies.experiments.results import RUNS, TABLES, StudyResults
 from mofuzzy.studies.experiments.store import DESIGN, FAILED, Store
@@ -29,7 +29,7 @@ from mofuzzy.studies.methods import Method
 from mofuzzy.studies.solving import solve
 from mofuzzy.tracking import Progress
 
-LOCK, SETTINGS = ".lock", "settings.toml"
+LOCK = ".lock"
 REPORT_SECONDS = 60
 log = logging.getLogger("mofuzzy")
 

@@ -16,7 +16,7 @@ from mofuzzy.problems.loading import Source, load
 from mofuzzy.statistics import TIE_DECIMALS, signal_to_noise
 from mofuzzy.studies.experiments import tables
 from mofuzzy.studies.experiments.results import StudyResults
-from mofuzzy.studies.experiments.runner import SETTINGS, Runner, spec_of
+from mofuzzy.studies.experiments.runner import Runner, spec_of
 from mofuzzy.studies.experiments.study import MethodSpec, Study, read_toml, toml_text
 from mofuzzy.studies.methods import Method, find_method
 from mofuzzy.studies.parameters import is_small
@@ -89,9 +89,9 @@ def tune(
     for name in ("generations", "cooling"):
         if (evaluations or seconds) and name in _factors(given) and not found.function:
             raise InputError(f"A budget overrides {name}. Leave it out, or give levels without {name}.")
-    command = ["study", f"{{folder}}/{SETTINGS}"]  # --seeds takes only a count
     design = runner.design
-    if design.seeds == list(range(1, len(design.seeds) + 1)):
+    command = design.command
+    if command and design.seeds == list(range(1, len(design.seeds) + 1)):  # --seeds takes only a count
         options = {
             "method": spec_of(found),
             "levels": f"{{folder}}/{LEVELS}",
