@@ -110,6 +110,13 @@ def test_a_small_front_lies_on_top_of_a_wide_one():
     assert [line.get_label() for line in ax.lines] == ["wide", "small"]
 
 
+def test_marks_at_one_spot_enclose_one_another_and_rounding_does_not_fill_an_axis():
+    marked = {"ga": [0, 4.327378], "sa": [0, 4.327381], "random": [9, 4.327378]}
+    ax = plots.scatter_matrix({}, marked=marked).axes[0]
+    assert line(ax, "ga").get_markersize() > line(ax, "sa").get_markersize() + 2
+    assert np.ptp(ax.get_ylim()) > 0.004
+
+
 def test_the_trade_off_keeps_the_points_that_are_best_in_its_pair():
     ax = plots.trade_off([[1, 5, 0], [2, 4, -9], [3, 7, 0]], PAIR).axes[0]
     assert line(ax, "front").get_xydata().tolist() == [[1, 5], [3, 7]]
@@ -121,7 +128,8 @@ def test_parallel_coordinates_put_the_best_on_top_and_rounding_noise_in_the_midd
     figure = plots.parallel_coordinates(
         [[0, 0, 0.3], [10, 10, 0.1 + 0.2]], objectives, marked={"ga": [2, 2, 0.3]}
     )
-    assert line(figure.axes[0], "ga").get_ydata() == pytest.approx([0.8, 0.2, 0.5])
+    heights = [mark.get_ydata()[0] for mark in figure.axes[0].lines if mark.get_label() == "ga"]
+    assert heights == pytest.approx([0.8, 0.2, 0.5])
 
 
 @pytest.mark.parametrize("fourth", [(1, 2, 5), (4, 4, 4)])

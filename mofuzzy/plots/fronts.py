@@ -20,7 +20,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mofuzzy.errors import InputError
-from mofuzzy.membership import COINCIDE
 from mofuzzy.plots.layout import (
     ColumnFigure,
     Key,
@@ -74,6 +73,7 @@ def _one_objective(scene: Scene, ax: Axes | None) -> Figure:
         draw_marks(ax, layer.name, layer.points[:, 0], np.full(len(layer.points), names.index(layer.name)))
     lines = [ax.axvline(value, color=INK, linewidth=0.7, linestyle="--") for value in scene.reference[:, 0]]
     name_ticks(ax.yaxis, range(len(names)), names, room=0.22 * len(names))
+    ax.update_datalim([(scene.low[0], 0), (scene.high[0], 0)])
     number_ticks(ax.xaxis, 4)
     ax.set(xlabel=scene.objectives[0].title(), ylim=(len(names) - 0.5, -0.5))
     ax.grid(axis="y")
@@ -135,12 +135,10 @@ def parallel_coordinates(
     figure, ax = canvas(ax, 2.6)
     places = np.arange(len(scene.objectives))
     maximise = [objective.maximise for objective in scene.objectives]
-    low, high = scene.points.min(axis=0), scene.points.max(axis=0)
-    best, worst = np.where(maximise, high, low), np.where(maximise, low, high)
-    varies = high - low > COINCIDE * np.maximum(abs(low), abs(high))
+    best, worst = np.where(maximise, scene.high, scene.low), np.where(maximise, scene.low, scene.high)
 
     def heights(points: np.ndarray) -> np.ndarray:
-        return np.divide(points - worst, best - worst, out=np.full(points.shape, 0.5), where=varies)
+        return (points - worst) / (best - worst)
 
     def bundle(points: np.ndarray, label: str, colour: str, line: Any) -> tuple[Line2D, str]:
         paths = [np.column_stack([places, row]) for row in heights(points)]
@@ -154,20 +152,23 @@ def parallel_coordinates(
         key.append(bundle(layer.points, layer.label, style.colour, style.line["linestyle"]))
     if len(scene.reference):
         key.append(bundle(scene.reference, "reference", INK, ":"))
-    for layer in scene.marks:
+    nesting = np.transpose([scene.nesting([place]) for place in places])
+    for layer, nested in zip(scene.marks, nesting, strict=True):
         style = style_of(layer.name)
         rows = heights(layer.points).T
-        ax.plot(places, rows, color="white", linewidth=2.4, zorder=4)
-        drawn = ax.plot(places, rows, **style.line | hollow(style.marker), zorder=5, label=layer.name)
-        key.append((drawn[0], layer.label))
+        ax.plot(places, rows, color="white", linewidth=2.4, zorder=3.5)
+        ax.plot(places, rows, **style.line | {"marker": "none"}, zorder=3.6)
+        for place, row in enumerate(rows):
+            draw_marks(ax, layer.name, np.full(len(row), place), row, nested=nested[place])
+        key.append((Line2D([], [], **style.line | hollow(style.marker)), layer.label))
     ax.vlines(places, 0, 1, color=INK, linewidth=0.6, zorder=3)
     for place, top, bottom in zip(places, best, worst, strict=True):
-        digits = next((n for n in range(3, 8) if compact(top, n) != compact(bottom, n)), 3)
-        for value, height, side in ((top, 1.04, "bottom"), (bottom, -0.04, "top")):
+        digits = 3 if abs(top - bottom) > 0.1 * abs(top) else 5
+        for value, height, side in ((top, 1.07, "bottom"), (bottom, -0.07, "top")):
             ax.text(place, height, compact(value, digits), ha="center", va=side, fontsize=FONT_SIZE - 0.5)
     labels = [textwrap.fill(objective.label, max(4, 52 // len(places))) for objective in scene.objectives]
     ax.set_xticks(places, labels, parse_math=False)
-    ax.set(xlim=(-0.3, places[-1] + 0.3), ylim=(-0.11, 1.11), yticks=[], ylabel="better →")
+    ax.set(xlim=(-0.3, places[-1] + 0.3), ylim=(-0.14, 1.14), yticks=[], ylabel="better →")
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     add_legend(ax, key, scene.note)
@@ -193,11 +194,11 @@ def scatter_3d(
     figure, flat = canvas(ax, 3.4 if coloured else 3.0, projection="3d")
     space: Any = flat
     space.computed_zorder = False  # or the fronts would bury the marks
-    shades = ScalarMappable(Normalize(scene.points[:, -1].min(), scene.points[:, -1].max()), "viridis")
-    if coloured:  # before the points are coloured, since the bar widens a range of one value
+    shades = ScalarMappable(Normalize(scene.low[-1], scene.high[-1]), "viridis")
+    if coloured:
         bar = figure.colorbar(shades, ax=space, location="top", shrink=0.7, aspect=30, pad=0)
         bar.set_label(scene.objectives[3].title().replace("\n", ", "))
-        number_ticks(bar.ax.xaxis)
+        number_ticks(bar.ax.xaxis, 4)
     key: Key = []
     for layer in scene.fronts:
         style = style_of(layer.name)
@@ -206,8 +207,9 @@ def scatter_3d(
         space.scatter(*layer.points[:, :3].T, c=colour, **options)
         key.append((symbol(style.marker, GREY if coloured else style.colour, markeredgewidth=0), layer.label))
     space.plot(*scene.reference[:, :3].T, color=INK, zorder=3, **REFERENCE)
-    for layer in scene.marks:
-        draw_marks(space, layer.name, *layer.points[:, :3].T)
+    for layer, nested in zip(scene.marks, scene.nesting([0, 1, 2]), strict=True):
+        draw_marks(space, layer.name, *layer.points[:, :3].T, nested=nested)
+    space.auto_scale_xyz(*np.transpose([scene.low[:3], scene.high[:3]]), had_data=True)
     for axis, objective in zip((space.xaxis, space.yaxis, space.zaxis), scene.objectives, strict=False):
         # An arrow would mislead as the view turns.
         axis.set_label_text(f"{objective.label}\n{'higher' if objective.maximise else 'lower'} is better")

@@ -15,7 +15,12 @@ from mofuzzy.plots.style import INK, style_of
 
 Points = Any  # a pymoo result, or an array with a point per row
 Fronts = Mapping[str, Points] | Points
-MARK_SIZE = 6.5
+MARK_SIZE = 6.0
+NEST_STEP = 3.0  # points by which a mark grows to enclose another
+NEAR = 0.04  # of an axis: marks as close as this would hide one another
+LEAST_SPAN = (
+    1e-3  # of an objective's size: on a shorter axis, rounding to whole units would look like a finding
+)
 REFERENCE: dict[str, Any] = {"marker": "+", "markersize": 4, "markeredgewidth": 0.7, "linestyle": "none"}
 
 
@@ -81,6 +86,14 @@ def default_objectives(count: int) -> list[Axis]:
     return [Axis(column, f"f{column + 1}") for column in range(count)]
 
 
+def limits(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest of each column, moved apart where they all but coincide."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    size = np.maximum(abs(low), abs(high))
+    lacking = (np.where(size > 0, LEAST_SPAN * size, 1) - (high - low)).clip(0)
+    return low - lacking / 2, high + lacking / 2
+
+
 class Scene:
     """Fronts, marked solutions and reference points, checked and thinned for drawing."""
 
@@ -105,10 +118,18 @@ class Scene:
         self.reference = np.empty((0, len(self.objectives)))
         if reference is not None:
             self.reference = in_columns(as_points(reference, "reference"), self.objectives, "reference")
-        self.points = np.vstack([self.reference, *(layer.points for layer in self.fronts + self.marks)])
+        points = np.vstack([self.reference, *(layer.points for layer in self.fronts + self.marks)])
+        self.low, self.high = limits(points)
         # The widest front goes underneath, where it hides no other.
-        span = np.ptp(self.points, axis=0)
-        self.fronts.sort(key=lambda layer: -(np.ptp(layer.points, axis=0) / np.where(span, span, 1)).sum())
+        self.fronts.sort(key=lambda layer: -(np.ptp(layer.points, axis=0) / (self.high - self.low)).sum())
+
+    def nesting(self, columns: list[int]) -> list[int]:
+        """For each mark, how many later ones stand at the same spot in these objectives, up to three."""
+        spots = np.array([layer.points[0] / (self.high - self.low) for layer in self.marks])
+        return [
+            min(3, int((abs(spots[place + 1 :] - spot)[:, columns] < NEAR).all(axis=1).sum()))
+            for place, spot in enumerate(spots)
+        ]
 
     def _layer(self, name: str, points: np.ndarray, most: int, best_only: bool) -> Layer:
         points = in_columns(points, self.objectives, name)
@@ -128,9 +149,8 @@ class Scene:
     def note(self) -> str:
         """What the counts and the hollow marks in the legend mean."""
         thinned = any(len(layer.points) < layer.total for layer in self.fronts)
-        return "; ".join(
-            ["fronts: an even subset"] * thinned + ["hollow marks: λ solutions"] * bool(self.marks)
-        )
+        marks = "hollow: λ solutions" + ", nested if close" * (len(self.marks) > 1)
+        return "; ".join(["fronts: even subsets"] * thinned + [marks] * bool(self.marks))
 
     def key(self) -> Key:
         """The legend of the figures that draw points."""
@@ -151,18 +171,18 @@ class Scene:
         return key
 
 
-def hollow(marker: str) -> dict[str, Any]:
-    """Marked solutions often coincide. Hollow shapes show through one another."""
-    size = MARK_SIZE * {"*": 1.4, "D": 0.85}.get(marker, 1)
-    return {"markersize": size, "markerfacecolor": "none", "markeredgewidth": 1.0}
+def hollow(marker: str, nested: int = 0) -> dict[str, Any]:
+    """Marked solutions often coincide. Hollow shapes, one round another, all stay in sight."""
+    size = (MARK_SIZE + NEST_STEP * nested) * {"*": 1.3, "D": 0.85, "^": 1.15, "v": 1.15}.get(marker, 1)
+    return {"markersize": size, "markerfacecolor": "none", "markeredgewidth": 0.85}
 
 
-def draw_marks(ax: Axes, name: str, *coordinates: np.ndarray) -> None:
+def draw_marks(ax: Axes, name: str, *coordinates: np.ndarray, nested: int = 0) -> None:
     """A method's λ solutions, with a white rim that lifts them off the front but covers no other mark."""
     style = style_of(name)
-    shape = {"linestyle": "none", "marker": style.marker, **hollow(style.marker)}
-    ax.plot(*coordinates, **shape | {"markeredgewidth": 2.2}, color="white", zorder=4)
-    ax.plot(*coordinates, **shape, color=style.colour, zorder=5, label=name)
+    shape = {"linestyle": "none", "marker": style.marker, "clip_on": False, **hollow(style.marker, nested)}
+    ax.plot(*coordinates, **shape | {"markeredgewidth": 2.0}, color="white", zorder=4, in_layout=False)
+    ax.plot(*coordinates, **shape, color=style.colour, zorder=5, label=name, in_layout=False)
 
 
 def draw_plane(ax: Axes, scene: Scene, across: int, up: int, size: float, ticks: int) -> None:
@@ -183,8 +203,9 @@ def draw_plane(ax: Axes, scene: Scene, across: int, up: int, size: float, ticks:
         )
     if len(scene.reference):
         ax.plot(*scene.reference[:, [across, up]].T, color=INK, zorder=3, label="reference", **REFERENCE)
-    for layer in scene.marks:
-        draw_marks(ax, layer.name, *layer.points[:, [across, up]].T)
-    ax.margins(0.08)
+    for layer, nested in zip(scene.marks, scene.nesting([across, up]), strict=True):
+        draw_marks(ax, layer.name, *layer.points[:, [across, up]].T, nested=nested)
+    ax.update_datalim([scene.low[[across, up]], scene.high[[across, up]]])
+    ax.margins(0.1)
     number_ticks(ax.xaxis, ticks)
     number_ticks(ax.yaxis, ticks + 1)

@@ -13,7 +13,16 @@ from numpy.typing import ArrayLike
 
 from mofuzzy.errors import InputError, require_known
 from mofuzzy.plots.layout import Key, add_legend, canvas, log_ticks, name_ticks, number_ticks, short
-from mofuzzy.plots.points import Axis, Points, as_points, default_objectives, draw_marks, in_columns, signs_of
+from mofuzzy.plots.points import (
+    Axis,
+    Points,
+    as_points,
+    default_objectives,
+    draw_marks,
+    in_columns,
+    limits,
+    signs_of,
+)
 from mofuzzy.plots.style import GREY, INK, style_of, styled
 
 History = Sequence[Mapping[str, float]]
@@ -136,8 +145,8 @@ def attainment(
         for name, runs in fronts.items()
     }
     corners = np.vstack([surface for three in surfaces.values() for surface in three])
-    span = np.ptp(corners, axis=0)
-    edge = corners.max(axis=0) + 0.05 * np.where(span > 0, span, 1)
+    low, high = limits(corners)
+    edge = high + 0.05 * (high - low)
     figure, ax = canvas(ax, 2.5)
     key: Key = []
     for name, three in surfaces.items():
@@ -146,6 +155,7 @@ def attainment(
         ax.fill(*np.vstack([best, worst[::-1]]).T, color=style.colour, alpha=BAND_ALPHA, linewidth=0)
         marked = sorted(set(2 * np.linspace(0, len(three[1]) - 1, 5).astype(int) + 1))
         key.append((ax.plot(*median.T, **style.line, markevery=marked, label=name)[0], short(name)))
+    ax.update_datalim([low * signs])
     ax.set(xlabel=pair[0].title(), ylabel=pair[1].title())
     number_ticks(ax.xaxis)
     number_ticks(ax.yaxis)

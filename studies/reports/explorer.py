@@ -44,8 +44,8 @@ def view(name: str, result: Result, layers: list[dict[str, Any]], note: str = ""
     }
 
 
-def front_layer(name: str, result: Result, folder: str, most: int = MOST_POINTS) -> dict[str, Any]:
-    """An even subset of a run's front, under the points' true numbers. `folder` is where the run is stored."""
+def front_layer(name: str, result: Result, folder: str, most: int) -> dict[str, Any]:
+    """An even subset of a run's front, under the points' true numbers. It is stored in `folder`."""
     assert result.front is not None
     numbers = even_subset(result.front_memberships(), most)
     return _layer(name, result, result.front[numbers], result.open_centres(numbers)) | {

@@ -24,7 +24,7 @@ def aims(result: Result) -> tuple[str, ...]:
 
 
 def fronts_of(comparison: Comparison) -> dict[str, np.ndarray]:
-    """The fronts of the methods that aim at one; without such a method, the archives of the other searches."""
+    """The fronts of the methods that aim at one, or else the archives of the other searches."""
     archives = {name: run.front for name, run in comparison.results.items() if run.front is not None}
     return {name: front for name, front in archives.items() if name in comparison.fronts} or archives
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
-from mofuzzy.indicators import hypervolume
 from mofuzzy.problems.objectives import MEANINGS, columns_of, cost_by_kind
 from mofuzzy.studies.comparison import Comparison
 from mofuzzy.studies.reports.content import counted, listed, shown
@@ -13,17 +13,20 @@ from mofuzzy.studies.reports.figures import aims, best_of, fronts_of
 from mofuzzy.studies.result import Result
 
 DEAR_ROUTES = (
-    "Maximising f13, the chance of lower cost, rewards dear routes. That suits research on the paper's model; "
-    "to plan real relief, use --objectives f12,f2."
+    "Maximising f13, the chance of lower cost, rewards dear routes. That suits research on the paper's "
+    "model; to plan real relief, use --objectives f12,f2."
 )
 
 
 def findings(comparison: Comparison) -> list[str]:
     """The best plan and how good it is, how the other methods did, the fronts, and what the plan does."""
     method, best = best_of(comparison)
+    fronts = fronts_of(comparison) if len(best.optimised) > 1 else {}
+    table = comparison.table().set_index("method")
     paragraphs = (
-        f"{_headline(comparison, method, best)} {_others(comparison, method)}".strip(),
-        " ".join(_front(comparison, name) for name in fronts_of(comparison) if len(best.optimised) > 1),
+        _headline(comparison, method, best),
+        _others(comparison, method),
+        " ".join(_front(table, name) for name in fronts),
         _plan(method, best),
     )
     return [paragraph for paragraph in paragraphs if paragraph]
@@ -60,18 +63,16 @@ def _score(run: Result) -> str:
 
 
 def _headline(comparison: Comparison, method: str, best: Result) -> str:
-    goal = "value of" if len(aims(best)) == 1 else "compromise between"
-    text = (
-        f"On {comparison.instance.name}, with {best.spreads} spreads, the best {goal} {named(aims(best))} "
-        f"that was found is that of {method}: {_score(best)}."
-    )
+    where, lead = best.instance.name, "λ balances" if len(aims(best)) > 1 else "The one objective is"
+    goal = f"{lead} {named(aims(best))}, with {best.spreads} spreads."
     if best.point is not None:
-        return f"This is point {best.point} of a front that {method} found on {best.instance.name}: {_score(best)}."
+        return f"This is point {best.point} of a front of {method} on {where}: {_score(best)}. {goal}"
+    text = f"The best plan found for {where} is that of {method}, with {_score(best)}."
     gap = best.gap_to(comparison.lambda_bound, comparison.objective_bound)
     if gap is None:
-        return f"{text} No bound was computed, so better plans may exist; the method lagrangian gives one."
-    # Rounded up, so that the claim stays true.
-    return f"{text} It is proven to be within {math.ceil(gap * 1e4) / 1e4:.2%} of the best possible."
+        return f"{text} Better plans may exist: the method lagrangian would give a bound. {goal}"
+    at_most = math.ceil(gap * 1e4) / 1e4  # rounded up, so that the claim stays true
+    return f"{text} It is proven to be at most {at_most:.2%} from the best possible. {goal}"
 
 
 def _others(comparison: Comparison, method: str) -> str:
@@ -83,18 +84,16 @@ def _others(comparison: Comparison, method: str) -> str:
     return f"The others reached: {'; '.join(parts)}." if parts else ""
 
 
-def _front(comparison: Comparison, name: str) -> str:
-    run = comparison.results[name]
-    assert run.front is not None
-    memberships = run.front_memberships()
-    text = f"The front of {name} has {counted(len(memberships), 'point')}"
-    text += f" and a hypervolume of {hypervolume(memberships):.4f}"
-    if comparison.reference:
-        regret = comparison.reference.regret(run)
-        text += f"; its proven regret in membership is {regret.mean():.3f} on average and {regret.max():.3f} at worst"
-    table = comparison.table()
-    column = f"dominated_by_{name}"
-    beaten = list(table["method"][table[column].eq(True)]) if column in table else []
+def _front(table: pd.DataFrame, name: str) -> str:
+    row = table.loc[name]
+    text = f"The front of {name} has {counted(row['points'], 'point')}"
+    text += f" and a hypervolume of {row['hypervolume']:.4f}"
+    if "mean_regret" in row:
+        text += "; its proven regret is {mean_regret:.3f} on average and {worst_regret:.3f} at worst".format(
+            **row
+        )
+    verdicts = table.get(f"dominated_by_{name}", {})
+    beaten = [other for other, dominated in verdicts.items() if dominated]
     return f"{text}." + (f" It dominates the λ solution of {listed(beaten)}." if beaten else "")
 
 
@@ -106,7 +105,8 @@ def _plan(method: str, best: Result) -> str:
     stock, demand, shipped = data.whole_stock.sum(), data.whole_demand.sum(), plan.shipments.sum()
     if stock and demand:
         text += (
-            f" It ships {shipped / stock:.1%} of the stock, which meets {shipped / demand:.1%} of the demand; the "
-            f"least share that any area gets, in any period and commodity, is {np.nanmin(plan.shares):.1%}."
+            f" It ships {shipped / stock:.1%} of the stock, which meets {shipped / demand:.1%} of the "
+            "demand; the least share that any area gets, in any period and commodity, is "
+            f"{np.nanmin(plan.shares):.1%}."
         )
     return text

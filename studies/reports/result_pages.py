@@ -9,6 +9,7 @@ import pandas as pd
 
 from mofuzzy.files import read_json
 from mofuzzy.indicators import REFERENCE_POINT, hypervolume
+from mofuzzy.plots.layout import compact
 from mofuzzy.problems.objectives import MEANINGS, OBJECTIVES, SIGNS, chosen_objectives, cost_by_kind
 from mofuzzy.studies.comparison import Comparison, load_comparison
 from mofuzzy.studies.folders import file_name
@@ -37,12 +38,13 @@ def comparison_page(folder: Path) -> Page:
     return _page(f"Methods compared on {comparison.instance.name}", comparison, folders, INSTANCE)
 
 
-def _page(
-    title: str, comparison: Comparison, folders: dict[str, str], instance_file: str
-) -> Page:
+def _page(title: str, comparison: Comparison, folders: dict[str, str], instance_file: str) -> Page:
     method, best = best_of(comparison)
     results = comparison.results
-    layers = [explorer.front_layer(name, results[name], folders[name]) for name in fronts_of(comparison)]
+    layers = [
+        explorer.front_layer(name, results[name], folders[name], explorer.MOST_POINTS)
+        for name in fronts_of(comparison)
+    ]
     layers += [explorer.plan_layer(name, run, folders[name]) for name, run in marked_of(comparison).items()]
     sentence = "In the folder that holds this report, this repeats a run:"
     if any(run.budget.seconds or run.status != "done" for run in results.values()):
@@ -113,7 +115,7 @@ def _results_table(comparison: Comparison) -> Table:
         notes.append(f"The gap is to the proven bound on λ, {bound:.5f}.")
     if "hypervolume" in frame:
         notes.append(
-            f"Hypervolume is on memberships, above {REFERENCE_POINT} in each, of a search's whole archive."
+            f"Hypervolume is on memberships, above {compact(REFERENCE_POINT)} in each, of the whole archive."
         )
     table = Table(
         frame, "Each method's best plan by λ, the least of its memberships.", formats, notes=tuple(notes)

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mofuzzy import plots
-from mofuzzy.membership import COINCIDE
+from mofuzzy.plots.points import LEAST_SPAN
 from mofuzzy.problems.plots import objective_axes
 from mofuzzy.studies.experiments.design import Run
 from mofuzzy.studies.experiments.results import StudyResults
@@ -73,7 +73,7 @@ def _attainment(store: Store, label: str, runs: pd.DataFrame) -> Figure:
     optimised = runs["optimised"].iloc[0].split()
     points = np.vstack([front for listed in fronts.values() for front in listed])
     # The paper's operators can give every plan the same fairness, which leaves no curve to see.
-    fairness_varies = np.ptp(points[:, -1]) > COINCIDE * points[:, -1].max()
+    fairness_varies = np.ptp(points[:, -1]) > LEAST_SPAN * points[:, -1].max()
     pairs = [COST_AND_FAIRNESS] * bool(fairness_varies) + [("f12", "f13"), optimised[:2]]
     return plots.attainment(
         fronts, objective_axes(next(pair for pair in pairs if set(pair) <= set(optimised)))

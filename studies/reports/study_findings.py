@@ -59,8 +59,10 @@ def _shown(contrasts: list[Contrast]) -> str:
                 pair.second if pair.better == pair.first else pair.first
             )
     decided = sum(map(len, beaten.values()))
+    if not decided and len(verdicts := {pair.verdict for pair in contrasts}) == 1:
+        return f"say of every pair: {verdicts.pop()}."
     if not decided:
-        return "show no difference, which is no proof that there is none."
+        return "tell no pair apart."
     if decided > MOST_PAIRS:
         return f"tell {decided} of the {len(contrasts)} pairs apart."
     wins = "; ".join(f"{winner} beats {listed(losers)}" for winner, losers in beaten.items())

@@ -107,5 +107,5 @@ def _view(store: Store, label: str, instance: Instance, runs: pd.DataFrame, poin
             folder = own["folder"].iloc[(len(own) - 1) // 2]
             result = load_result(store.folder / folder, instance)
             layers.append(layer(method, result, folder))
-    note = "Each front is that of the method's median run by hypervolume, and each mark that of its median run by λ."
+    note = "Each method shows its median run: by hypervolume for a front, and by λ for a λ solution."
     return explorer.view(label, result, layers, note)

@@ -72,8 +72,8 @@ def _embedded(figure: Figure) -> str:
 
 
 def _isolated(text: str) -> Markup:
-    """The text, escaped, with its right-to-left words fenced in: they would reorder the numbers after them."""
-    return Markup(RIGHT_TO_LEFT.sub(r"<bdi>\1</bdi>", escape(text)))
+    """The text, escaped, with its right-to-left words fenced in, lest they reorder what follows."""
+    return Markup(RIGHT_TO_LEFT.sub(r"<bdi>\1</bdi>", str(escape(text))))
 
 
 def _html(page: Page, images: dict[str, str]) -> str:

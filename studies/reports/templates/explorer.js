@@ -2,6 +2,7 @@
 "use strict";
 (() => {
   const SLIDER_STEPS = 200;
+  const LEAST_SPAN = 1e-3;
   const byId = (id) => document.getElementById(id);
   const views = JSON.parse(byId("views").textContent);
   const plot = byId("plot");
@@ -29,8 +30,12 @@
 
   function openView() {
     view = views[byId("instance").selectedIndex];
-    // Cost against fairness if both were optimised; else what was.
-    const [across, up] = new Set([...[1, 3].filter((c) => view.optimised.includes(c)), ...view.optimised, 1, 3]);
+    // Cost against fairness, unless another pair shows more of the front.
+    const varies = (column) => {
+      const [low, high] = extent(view.layers, column);
+      return view.optimised.includes(column) && high - low > LEAST_SPAN * Math.abs(high);
+    };
+    const [across, up] = new Set([...[1, 3, 2, 0].filter(varies), ...view.optimised, 1, 3]);
     const options = () => view.objectives.map(({ label }, column) => new Option(label, column));
     for (const [id, column] of [["across", across], ["up", up]]) {
       byId(id).replaceChildren(...options());
@@ -77,9 +82,14 @@
     const values = (column) => rows.map((row) => layer.points[row][column]);
     const marker = isFront(layer)
       ? { symbol: layer.symbol, size: 6, opacity: 0.8, color: layer.colour }
-      : { symbol: `${layer.symbol}-open`, size: 14, color: layer.colour, line: { width: 2 } };
-    if (isFront(layer) && shade !== "") Object.assign(marker, { color: values(shade), coloraxis: "coloraxis" });
-    const name = escaped(layer.name) + (isFront(layer) ? "" : ": best λ");
+      : { symbol: layer.symbol, size: 14, color: "rgba(255,255,255,0.6)", line: { width: 2, color: layer.colour } };
+    if (isFront(layer) && shade !== "") {
+      const [cmin, cmax] = span(view.layers, shade);
+      const colorbar = { title: { text: title(view.objectives[shade]), side: "right" }, thickness: 12 };
+      const showscale = layer === view.layers.find((other) => rowsInRange(other).length);
+      Object.assign(marker, { color: values(shade), colorscale: "Viridis", cmin, cmax, colorbar, showscale });
+    }
+    const name = escaped(layer.name) + (isFront(layer) ? "" : ": λ solution");
     return {
       type: "scatter", // WebGL is not on every machine
       mode: "markers",
@@ -90,17 +100,27 @@
       y: values(up),
       customdata: rows,
       text: rows.map((row) => (isFront(layer) ? `${name}, point ${layer.numbers[row]}` : name)),
-      hoverinfo: "text+x+y",
+      hovertemplate: "%{text}<br>across: %{x}<br>up: %{y}<extra></extra>",
     };
+  }
+
+  // The extent, widened where rounding to whole units would fill the axis and look like a finding.
+  function span(layers, column) {
+    const [low, high] = extent(layers, column);
+    if (low > high) return [];
+    const lacking = Math.max(0, (LEAST_SPAN * Math.abs(high) || 1) - (high - low));
+    return [low - lacking / 2, high + lacking / 2];
   }
 
   function draw() {
     const [across, up, shade] = ["across", "up", "colour"].map((id) => byId(id).value);
     const traces = view.layers.map((layer, place) => trace(layer, place, across, up, shade));
+    const narrowed = view.layers.map((layer) => ({ points: rowsInRange(layer).map((row) => layer.points[row]) }));
     const axis = (column) => ({
-      title: { text: title(view.objectives[column]) },
+      title: { text: title(view.objectives[column]), standoff: 12 },
       automargin: true,
       zeroline: false,
+      autorangeoptions: { include: span(narrowed, column) },
       hoverformat: ",.8~r",
     });
     const layout = {
@@ -113,10 +133,6 @@
       uirevision: JSON.stringify([view.instance, across, up, ranges]),
       annotations: [],
     };
-    if (shade !== "") {
-      const colorbar = { title: { text: title(view.objectives[shade]), side: "right" }, thickness: 12 };
-      layout.coloraxis = { colorscale: "Viridis", colorbar };
-    }
     if (chosen && rowsInRange(chosen.layer).includes(chosen.row)) {
       const point = chosen.layer.points[chosen.row];
       layout.annotations.push({ x: point[across], y: point[up], text: "chosen", bgcolor: "white", standoff: 3 });
@@ -155,7 +171,7 @@
         ]
       : [element("p", { className: "note" }, "Its whole plan is in ", element("code", {}, layer.file), ".")];
     byId("point").replaceChildren(
-      element("h3", {}, isolated(layer.name), isFront(layer) ? `, point ${layer.numbers[row]}` : ": best λ"),
+      element("h3", {}, isolated(layer.name), isFront(layer) ? `, point ${layer.numbers[row]}` : ": λ solution"),
       element(
         "div",
         {},
