@@ -10,7 +10,16 @@ Function = TypeVar("Function", bound=Callable)
 
 def compiled(function: Function) -> Function:
     """Compile on first use, and keep the result on disk wherever Numba finds a folder it may write to."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+    return _compile(function)
+
+
+def compiled_bare(function: Function) -> Function:
+    """The same for a function that makes no array. It counts no references, which would cost more than it does."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **extra: bool) -> Function:
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, **extra}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # a read-only install and no home folder

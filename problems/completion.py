@@ -71,11 +71,12 @@ class Completion:
             self.fix_handovers(fixed)
         return None
 
-    def require(self, period: int, commodity: int, units: np.ndarray) -> None:
-        """Make each area receive at least these units."""
+    def require(self, period: int, commodity: int, units: np.ndarray, *, exactly: bool = False) -> None:
+        """Make each area receive at least these units, or exactly these."""
         rows, unit = self.model.demand_rows[period, commodity], self.model.unit[commodity, 0]
         demand = self.model.instance.whole_demand[period, commodity]
+        most = units if exactly else demand
         for area in np.flatnonzero(rows != ABSENT):
-            self._highs.changeRowBounds(int(rows[area]), units[area] / unit, demand[area] / unit)
+            self._highs.changeRowBounds(int(rows[area]), units[area] / unit, most[area] / unit)
         if (floor := self.model.floor[period, commodity]) != ABSENT:
             self._highs.changeColBounds(int(floor), 0, (units / demand.clip(1))[demand > 0].min())

@@ -53,7 +53,7 @@ class ReliefProblem(Problem):
         self._columns = np.array(columns_of(self.objectives))
         self._signs = SIGNS[self._columns]
         terms = [np.ascontiguousarray(np.moveaxis(term, 0, -1)) for term in coefficients(data, spreads)]
-        self._data = Data(
+        self.arrays = Data(
             data.candidate, data.max_open, data.whole_stock, data.stock.high > 0, data.whole_demand, *terms
         )
         upper = self._upper_bounds()
@@ -79,7 +79,7 @@ class ReliefProblem(Problem):
 
     def open_centres(self, X: ArrayLike) -> np.ndarray:
         """Which centres each genome opens, indexed [genome, period, centre]."""
-        blocks, data = self.period_blocks(self._genomes(X)), self._data
+        blocks, data = self.period_blocks(self._genomes(X)), self.arrays
         opened = np.zeros((len(blocks), *data.candidate.shape), bool)
         for row, t in np.ndindex(opened.shape[:2]):
             opened[row, t, open_centres(blocks[row, t], data.candidate[t], data.max_open[t])] = True

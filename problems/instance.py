@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mofuzzy.fuzzy import Triangular
+from mofuzzy.notebook import html_tables
 
 Period = int | str
 
@@ -104,10 +105,24 @@ class Instance:
     def __hash__(self) -> int:
         return int(self.hash, 16)
 
-    def __repr__(self) -> str:
-        return "<Instance {!r}: {} periods, {} commodities, {} centres, {} areas>".format(
-            self.name, *self.shape
+    @property
+    def size_in_words(self) -> str:
+        """Such as "3 periods, 1 commodity, 3 centres, 9 areas"."""
+        nouns = (
+            ("period", "periods"),
+            ("commodity", "commodities"),
+            ("centre", "centres"),
+            ("area", "areas"),
         )
+        return ", ".join(f"{count} {noun[count != 1]}" for count, noun in zip(self.shape, nouns, strict=True))
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.size_in_words}>"
+
+    def _repr_html_(self) -> str:
+        from mofuzzy.problems.tables.writing import instance_tables
+
+        return html_tables(f"{self.name}: {self.size_in_words}", instance_tables(self))
 
 
 def _whole_units(quantity: Triangular) -> np.ndarray:

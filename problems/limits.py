@@ -32,3 +32,8 @@ def pooled_floors(instance: Instance) -> np.ndarray:
         spare[t:, c] -= units
         floors[t, c] = units / demand[t, c]
     return floors
+
+
+def deliverable_units(instance: Instance) -> int:
+    """The most units that can reach a demand if no stock is ever lost."""
+    return int(np.rint(pooled_floors(instance) * instance.whole_demand.sum(axis=2)).sum())

@@ -70,10 +70,10 @@ class PaperProblem(ReliefProblem):
         )
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        return _decode(X, self._data, self._rules, self._memo, *_NO_PLAN)
+        return _decode(X, self.arrays, self._rules, self._memo, *_NO_PLAN)
 
     def _fill(self, genome: np.ndarray, plan: Plan) -> None:
-        _decode(genome[None], self._data, self._rules, self._memo, plan.open, plan.handover, plan.shipments)
+        _decode(genome[None], self.arrays, self._rules, self._memo, plan.open, plan.handover, plan.shipments)
 
     def __getstate__(self) -> dict[str, Any]:
         # pymoo copies the problem for every generation of a saved history.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mofuzzy.notebook import html_tables
 from mofuzzy.problems.instance import Instance
 
 NO_HANDOVER = -1
@@ -106,6 +107,11 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan for {self.instance.name!r}: {self.shipments.sum():,} units shipped>"
+
+    def _repr_html_(self) -> str:
+        from mofuzzy.problems.tables.plan_tables import plan_tables
+
+        return html_tables(f"Plan for {self.instance.name}", plan_tables(self))
 
 
 def gathered_stock(instance: Instance, opened: np.ndarray, handover: np.ndarray) -> np.ndarray:

@@ -8,9 +8,10 @@ from .reports import write_report
 from .result import Result
 from .solving import solve
 from .storage import load_result
-from .verdict import check
+from .verdict import Assessment, check
 
 __all__ = [
+    "Assessment",
     "Comparison",
     "Reference",
     "Result",

@@ -9,8 +9,10 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
 from mofuzzy.operators.paper import PaperMutation, PaperSampling, PeriodCrossover
+from mofuzzy.operators.priced import PricedCrossover, PricedMutation, PricedSampling
 from mofuzzy.problems.encoding import ReliefProblem
 from mofuzzy.problems.paper import PaperProblem
+from mofuzzy.problems.priced import PricedProblem
 from mofuzzy.variation import cross, mutate
 
 
@@ -32,4 +34,5 @@ class Encoding(NamedTuple):
 
 ENCODINGS = {
     "paper": Encoding(PaperProblem, PaperSampling, PeriodCrossover, PaperMutation),
+    "priced": Encoding(PricedProblem, PricedSampling, PricedCrossover, PricedMutation),
 }

@@ -18,19 +18,33 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # devic
 def claim(folder: str | os.PathLike[str], kind: str, names: Iterable[str]) -> Path:
     """Make the folder and record the top-level `names` as ours, unless one of them is someone else's."""
     path, names = Path(folder), list(names)
-    if path.exists() and not path.is_dir():
-        raise InputError(f"{path} is a file. Give a folder to write into.")
-    manifest = _manifest(path) or {"format": FORMAT, "kind": kind, "names": []}
-    if manifest["kind"] != kind:
-        raise InputError(f"{path} holds the output of `{manifest['kind']}`. Give `{kind}` another folder.")
-    new = [name for name in dict.fromkeys(names) if name not in manifest["names"]]
-    if taken := [name for name in new if os.path.lexists(path / name)]:
-        raise InputError(
-            f"{path} already has {', '.join(taken)}, which mofuzzy did not write. Give another folder."
-        )
-    if new or not (path / MANIFEST).exists():
-        write_json(path / MANIFEST, manifest | {"names": manifest["names"] + new})
+    require_claimable(path, kind, names)
+    ours = owned_names(path)
+    if set(names) - set(ours) or not (path / MANIFEST).exists():
+        write_json(path / MANIFEST, {"format": FORMAT, "kind": kind, "names": [*dict.fromkeys(ours + names)]})
     return path
+
+
+def require_claimable(folder: Path, kind: str, names: Iterable[str]) -> None:
+    """Refuse, before any work is done or anything is written, a folder that `claim` would refuse."""
+    nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is not a folder. Give a folder to write into.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest} may not be written to. Give another folder.")
+    if (manifest := _manifest(folder)) and manifest["kind"] != kind:
+        raise InputError(f"{folder} holds the output of `{manifest['kind']}`. Give `{kind}` another folder.")
+    if taken := [
+        name for name in names if name not in owned_names(folder) and os.path.lexists(folder / name)
+    ]:
+        raise InputError(
+            f"{folder} has {', '.join(taken)}, which mofuzzy did not write. Give another folder."
+        )
+
+
+def owned_names(folder: Path) -> list[str]:
+    """The top-level names that we have claimed in a folder."""
+    return (_manifest(folder) or {"names": []})["names"]
 
 
 def kind_of(folder: str | os.PathLike[str]) -> str:

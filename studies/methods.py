@@ -82,6 +82,11 @@ METHODS = {
         Method("random", partial(_run_function, algorithms.sample_at_random), _no_defaults),
         Method("exact", partial(run_solver, exact), parameters.exact_defaults, seeded=False),
         Method("lagrangian", partial(run_solver, lagrangian), parameters.lagrangian_defaults, seeded=False),
+        Method("ga-priced", partial(_evolve, algorithms.genetic, "priced"), parameters.priced_ga_defaults),
+        *(
+            Method(name, partial(_evolve, build, "priced"), parameters.priced_defaults, keeps_front=True)
+            for name, build in (("nsga2-priced", algorithms.nsga2), ("nsga3-priced", algorithms.nsga3))
+        ),
     )
 }
 

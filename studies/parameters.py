@@ -30,6 +30,16 @@ def nsga2_defaults(instance: Instance) -> dict[str, Any]:
     return {**_breeding(instance), "mutation_rate": 0.2}
 
 
+def priced_defaults(instance: Instance) -> dict[str, Any]:
+    """Chosen on generated instances other than the built-in ones."""
+    return {"population": 150, "generations": 300, "crossover_rate": 0.2, "mutation_rate": 1.0}
+
+
+def priced_ga_defaults(instance: Instance) -> dict[str, Any]:
+    """The same, with the paper's selection."""
+    return {**ga_defaults(instance), **priced_defaults(instance)}
+
+
 def sa_defaults(instance: Instance) -> dict[str, Any]:
     """The paper's tuned SA."""
     cooling, moves = (0.95, 60) if is_small(instance) else (0.98, 100)

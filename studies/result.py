@@ -1,6 +1,7 @@
 """The outcome of one run."""
 
 import dataclasses
+import os
 import platform
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ import mofuzzy
 from mofuzzy.budget import Budget
 from mofuzzy.errors import InputError, require_between, require_whole
 from mofuzzy.membership import Memberships
+from mofuzzy.notebook import html_tables
 from mofuzzy.problems.checker import check_plan
 from mofuzzy.problems.extremes import Extremes
 from mofuzzy.problems.instance import Instance
@@ -134,6 +136,12 @@ class Result:
 
         return describe_result(self)
 
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write a folder that stands alone: result.json, the instance, the plan's tables and the front."""
+        from mofuzzy.studies.outputs import save_result
+
+        save_result(self, folder)
+
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         plain = ("method", "seed", "spreads", "parameters", "evaluations", "seconds", "status")
@@ -162,6 +170,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.instance.name!r}: λ = {self.lambda_:.4f}>"
+
+    def _repr_html_(self) -> str:
+        run = {"λ": self.lambda_, "gap": self.gap or np.nan, **self.objectives, "seconds": self.seconds}
+        title = f"{self.method} on {self.instance.name}, {self.spreads} spreads"
+        return html_tables(title, {"Best plan by λ": [run]}) + self.plan._repr_html_()
 
 
 def checked_objectives(plan: Plan, spreads: str, claimed: np.ndarray) -> dict[str, float]:

@@ -1,0 +1,27 @@
+"""Showing tables in a notebook."""
+
+import html
+from collections.abc import Mapping
+from typing import Any
+
+MOST_ROWS = 20
+
+
+def html_tables(title: str, tables: Mapping[str, Any]) -> str:
+    """A heading and named tables, each anything that makes a DataFrame. Names stay text, never maths."""
+    from pandas import DataFrame
+
+    parts = [f"<p><b>{html.escape(title)}</b></p>"]
+    for name, table in tables.items():
+        body = DataFrame(table).to_html(index=False, max_rows=MOST_ROWS, na_rep="", float_format=readable)
+        parts.append(f"<p>{html.escape(name)}</p>{body}")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def readable(number: float) -> str:
+    """Whole units with separators from a thousand up, and four significant digits below.
+
+    >>> readable(2974452.4), readable(0.504223)
+    ('2,974,452', '0.5042')
+    """
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
