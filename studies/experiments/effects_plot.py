@@ -10,7 +10,7 @@ from mofuzzy.plots.style import GREY, INK, styled
 
 
 @styled
-def main_effects(levels: Mapping[str, Sequence[object]], effects: np.ndarray, response: str) -> Figure:
+def main_effects(levels: Mapping[str, Sequence[str]], effects: np.ndarray, response: str) -> Figure:
     """A panel per factor, on one scale: the mean response at each level. The best is filled."""
     columns = min(2, len(levels))
     rows = -(-len(levels) // columns)

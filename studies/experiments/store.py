@@ -77,11 +77,12 @@ class Store:
 
     def lacking_references(self) -> list[str]:
         """The instances whose reference front is wanted and not there. One objective makes no front."""
+        chosen = tuple(self.design.objectives)
         return [
             label
             for label in (self.design.instances if self.design.directions else ())
             if not self.reference_file(label).is_file()
-            and (not (extremes := self.extremes(label)) or len(extremes.varying(self.design.objectives)) > 1)
+            and (not (extremes := self.extremes(label)) or len(extremes.varying(chosen)) > 1)
         ]
 
     def run_folder(self, run: Run) -> Path:

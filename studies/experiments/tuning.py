@@ -126,8 +126,9 @@ class Tuning(StudyResults):
         """The main-effects plots of "S/N" and "mean λ", of those that can be drawn."""
         from mofuzzy.studies.experiments.effects_plot import main_effects
 
+        labels = {name: list(map(_shown, values)) for name, values in _factors(self._levels).items()}
         return {
-            response: main_effects(_factors(self._levels), effects, response)
+            response: main_effects(labels, effects, response)
             for response, effects in self._effects.items()
             if self.complete and np.isfinite(effects).all()
         }

@@ -22,10 +22,10 @@ PARAMETERS = {"sa-scaled": {"scale_temperatures": True}}
 
 def main(out: Path, quick: bool, jobs: int) -> bool:
     study = Study(
-        ["south-khorasan"] if quick else ["I4", "I8", "I9"],
+        ["south-khorasan"] if quick else ["I4", "I9"],
         METHODS,
         seeds=1 if quick else 10,
-        evaluations=300 if quick else 15_000,
+        evaluations=300 if quick else 10_000,
         parameters=PARAMETERS,
         reference=True,
     )
