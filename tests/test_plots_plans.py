@@ -10,7 +10,7 @@ from tiny import tiny_instance
 
 from mofuzzy import InputError
 from mofuzzy.operators.paper import PaperSampling
-from mofuzzy.problems import load
+from mofuzzy.problems import instance_tables, load
 from mofuzzy.problems.instance import Places
 from mofuzzy.problems.objectives import OBJECTIVES, evaluate
 from mofuzzy.problems.paper import PaperProblem
@@ -131,6 +131,12 @@ def test_awkward_instances_can_be_drawn(sizes):
     plan = some_plan(tiny_instance(3, **sizes))
     for figure in (plan_map(plan), share_heat_map(plan), cost_triangles({"ga": plan})):
         assert_legible(figure)
+
+
+def test_a_plan_without_areas_has_a_map_and_a_flow_diagram():
+    plan = some_plan(load(instance_tables(load("south-khorasan")) | {"demand": []}))
+    for draw in (plan_map, flow_diagram):
+        assert "Birjand" in assert_legible(draw(plan))
 
 
 def test_an_unknown_period_or_commodity_is_refused():

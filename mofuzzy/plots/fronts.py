@@ -133,7 +133,7 @@ def parallel_coordinates(
     scene = Scene(fronts, objectives, marked, reference, most)
     scene.require("parallel_coordinates", *range(2, MOST_OBJECTIVES + 1))
     figure, ax = canvas(ax, 2.6)
-    places = np.arange(len(scene.objectives))
+    places = list(range(len(scene.objectives)))
     maximise = [objective.maximise for objective in scene.objectives]
     best, worst = np.where(maximise, scene.high, scene.low), np.where(maximise, scene.low, scene.high)
 
@@ -157,7 +157,7 @@ def parallel_coordinates(
         style = style_of(layer.name)
         rows = heights(layer.points).T
         ax.plot(places, rows, color="white", linewidth=2.4, zorder=3.5)
-        ax.plot(places, rows, **style.line | {"marker": "none"}, zorder=3.6)
+        ax.plot(places, rows, color=style.colour, linestyle=style.line["linestyle"], zorder=3.6)
         for place, row in enumerate(rows):
             draw_marks(ax, layer.name, np.full(len(row), place), row, nested=nested[place])
         key.append((Line2D([], [], **style.line | hollow(style.marker)), layer.label))

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -40,7 +41,7 @@ def canvas(ax: Axes | None, height: float, **options: Any) -> tuple[Figure, Axes
     return cast(Figure, ax.get_figure(root=True)), ax
 
 
-def symbol(marker: Any, colour: str, **options: Any) -> Line2D:
+def symbol(marker: Any, colour: Any, **options: Any) -> Line2D:
     """A marker for a legend."""
     return Line2D([], [], **{"linestyle": "none", "marker": marker, "color": colour, **options})
 
@@ -57,7 +58,7 @@ def add_legend(ax: Axes, key: Key, note: str = "") -> None:
         return
     for columns in (3, 2, 1):
         legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, **options)
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = np.divide(legend.get_window_extent().size, figure.dpi)
         if width <= COLUMN_WIDTH or columns == 1:
             break
         legend.remove()
@@ -73,6 +74,13 @@ def short(name: object, most: int = LONGEST_NAME) -> str:
     """A name on one line. A long one loses its middle, since names often differ only at an end."""
     text = " ".join(str(name).split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def fenced(name: object) -> str:
+    """A short name for a longer label, whose other words a right-to-left name would put out of order."""
+    text = short(name)
+    right_to_left = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+    return f"\N{LEFT-TO-RIGHT MARK}{text}\N{LEFT-TO-RIGHT MARK}" if right_to_left else text
 
 
 def compact(value: float, digits: int = 10, scale: float | None = None) -> str:
@@ -113,7 +121,9 @@ def log_ticks(axis: MatplotlibAxis) -> None:
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def name_ticks(axis: MatplotlibAxis, places: Sequence[float], names: Sequence[object], room: float) -> None:
+def name_ticks(
+    axis: MatplotlibAxis, places: range | np.ndarray, names: Sequence[object], room: float
+) -> None:
     """Names along `room` inches: turned upright, and then thinned, where they would collide."""
     labels = [short(name) for name in names]
     across = axis.axis_name == "x"  # type: ignore[attr-defined]

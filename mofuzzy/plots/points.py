@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 
 from mofuzzy.archive import even_subset, non_dominated
 from mofuzzy.errors import InputError
-from mofuzzy.plots.layout import Key, number_ticks, short, symbol
+from mofuzzy.plots.layout import Key, fenced, number_ticks, short, symbol
 from mofuzzy.plots.style import INK, style_of
 
 Points = Any  # a pymoo result, or an array with a point per row
 Fronts = Mapping[str, Points] | Points
-MARK_SIZE = 6.0
+MARK_SIZE = 5.5
 NEST_STEP = 3.0  # points by which a mark grows to enclose another
 NEAR = 0.04  # of an axis: marks as close as this would hide one another
 LEAST_SPAN = (
@@ -49,7 +49,7 @@ class Layer(NamedTuple):
     def label(self) -> str:
         """The name, saying so if only a subset is drawn."""
         subset = f" ({len(self.points):,} of {self.total:,})" if len(self.points) < self.total else ""
-        return short(self.name) + subset
+        return fenced(self.name) + subset if subset else short(self.name)
 
 
 def as_points(source: Points, name: str) -> np.ndarray:
@@ -181,7 +181,7 @@ def draw_marks(ax: Axes, name: str, *coordinates: np.ndarray, nested: int = 0) -
     """A method's λ solutions, with a white rim that lifts them off the front but covers no other mark."""
     style = style_of(name)
     shape = {"linestyle": "none", "marker": style.marker, "clip_on": False, **hollow(style.marker, nested)}
-    ax.plot(*coordinates, **shape | {"markeredgewidth": 2.0}, color="white", zorder=4, in_layout=False)
+    ax.plot(*coordinates, **shape, color="white", zorder=4, in_layout=False)[0].set_markeredgewidth(1.5)
     ax.plot(*coordinates, **shape, color=style.colour, zorder=5, label=name, in_layout=False)
 
 

@@ -29,6 +29,7 @@ History = Sequence[Mapping[str, float]]
 MEASURES = {"lambda": "λ, the least membership", "hypervolume": "hypervolume"}
 ROW_HEIGHT = 0.24  # inches
 BAND_ALPHA = 0.18
+OUTLINE = {"color": GREY, "linewidth": 0.6}
 BOUND: dict[str, Any] = {"color": INK, "linewidth": 0.7, "linestyle": "-", "zorder": 1}
 
 
@@ -107,12 +108,14 @@ def box_plot(
                 widths=0.7,
                 capwidths=0.3,
                 manage_ticks=False,
-                **{f"{part}props": {"color": GREY, "linewidth": 0.6} for part in ("box", "whisker", "cap")},
+                boxprops=OUTLINE,
+                whiskerprops=OUTLINE,
+                capprops=OUTLINE,
                 medianprops={"color": INK},
             )
         # Fanned out, so that equal runs stay apart.
         rows = row + np.linspace(-0.25, 0.25, len(sample) + 2)[1:-1]
-        ax.plot(sample, rows, **style.line | {"linestyle": "none"}, markersize=3.2, zorder=3, label=name)
+        ax.plot(sample, rows, **style.line, markersize=3.2, label=name)[0].set_linestyle("none")
     key: Key = [] if bound is None else [(ax.axvline(bound, **BOUND), "proven bound")]
     ax.autoscale(axis="x")
     ax.set_xlabel(Axis(0, label, maximise).title())
@@ -188,7 +191,12 @@ def mean_ranks(
     last = max(len(names), *ranks.values(), 2)
     for row, name in enumerate(names):
         draw_marks(ax, name, np.array([ranks[name]]), np.array([row]))
-        beside = {"xytext": (7, 0), "textcoords": "offset points", "va": "center", "zorder": 6}
+        beside: dict[str, Any] = {
+            "xytext": (7, 0),
+            "textcoords": "offset points",
+            "va": "center",
+            "zorder": 6,
+        }
         ax.annotate(f"{ranks[name]:.2f}", (ranks[name], row), **beside)
     ax.hlines(range(len(names)), 1, [ranks[name] for name in names], color=GREY, linewidth=0.4)
     bar: dict[str, Any] = {"color": INK, "linewidth": 1.5, "marker": "o", "markersize": 3}

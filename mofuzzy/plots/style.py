@@ -38,6 +38,7 @@ class Style(NamedTuple):
             "linestyle": (0, self.dashes) if self.dashes else "-",
             "marker": self.marker,
             "markerfacecolor": "none",
+            "zorder": 3.1 if self.dashes else 3,  # a solid line would hide a dashed one that runs with it
         }
 
 

@@ -32,14 +32,16 @@ def flow_diagram(
     centres[network.open] = _column(1, np.arange(len(network.open)))
     # Each stands near those it deals with most, which keeps lines short.
     receiver = dict(network.handovers)
-    wanted = [-centres[receiver[i], 1] if i in receiver else 0 for i in network.closed]
+    wanted = [-centres[receiver[i], 1] if i in receiver else 0 for i in network.closed.tolist()]
     centres[network.closed] = _column(0, np.array(wanted))
     areas[network.areas] = _column(2, -centres[network.shipments[:, network.areas].argmax(axis=0), 1])
 
     spacing = 72 * room / max(1, len(network.areas))
     flatness = min(1, spacing / 8)
     bar = [(-1, -flatness), (1, -flatness), (1, flatness), (-1, flatness), (-1, -flatness)]
-    network.draw(ax, centres, areas, "o" if flatness == 1 else bar, 7.5)
+    most_names = int(room / (0.9 * LINE_HEIGHT))
+    note = "not every place is named" if max(len(network.closed), len(network.areas)) > most_names else ""
+    network.draw(ax, centres, areas, "o" if flatness == 1 else bar, 7.5, note)
 
     backing = {"boxstyle": "square,pad=0.08", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
     margins = []
@@ -48,7 +50,7 @@ def flow_diagram(
         (network.open, centres, data.centres, (0, 8), "center"),
         (network.areas, areas, data.areas, (7, 0), "left"),
     ):
-        step = max(1, math.ceil(len(chosen) * LINE_HEIGHT * 0.9 / room))
+        step = max(1, math.ceil(len(chosen) / most_names))
         labels = {short(names[n], 18): places[n] for n in sorted(chosen, key=lambda n: -places[n, 1])[::step]}
         margins.append(0.15 + LETTER_WIDTH * 0.9 * max(map(len, labels), default=0))
         for label, place in labels.items():

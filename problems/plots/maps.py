@@ -50,7 +50,11 @@ def plan_map(
     shared = len(np.unique(points, axis=0)) < len(points)
     size = 7.0 if shared else 3.5
     size += 4 * (len(network.areas) <= 40)
-    network.draw(ax, centres, areas, "o", size)
+    opened = {data.centres[i]: centres[i] for i in network.open}
+    everyone = opened | {data.centres[i]: centres[i] for i in network.closed}
+    everyone |= {data.areas[j]: areas[j] for j in network.areas}
+    names = everyone if len(everyone) <= MOST_NAMES else opened
+    network.draw(ax, centres, areas, "o", size, "" if names is everyone else "only open centres are named")
     ax.update_datalim(points)  # the same frame in every period
     ax.margins(0.1 if len(points) <= MOST_NAMES else 0.05)
     ax.set_aspect(stretch, adjustable="datalim")
@@ -58,11 +62,6 @@ def plan_map(
     ax.set(xlabel=across, ylabel=up)
     number_ticks(ax.xaxis)
     number_ticks(ax.yaxis)
-
-    opened = {data.centres[i]: centres[i] for i in network.open}
-    everyone = opened | {data.centres[i]: centres[i] for i in network.closed}
-    everyone |= {data.areas[j]: areas[j] for j in network.areas}
-    names = everyone if len(everyone) <= MOST_NAMES else opened
     _name_places(figure, ax, names, np.array(list(everyone.values())), radius=max(size, OPEN_SIZE) / 2)
     return figure
 
@@ -82,7 +81,7 @@ def _name_places(
             short(name), tuple(place), (0, 0), textcoords="offset points", bbox=backing, **look
         )
         label.set_in_layout(False)
-        half = label.get_window_extent().size / 2 + point
+        half = np.divide(label.get_window_extent().size, 2) + point
         origin = ax.transData.transform(place)
         options = []
         for gap in (1, 5, 10, 16, 24):
@@ -91,7 +90,7 @@ def _name_places(
             for middle in origin + _DIRECTIONS * reach[:, None]:
                 box = Bbox([middle - half, middle + half])
                 covered = (np.abs(spots - middle) < half + radius * point).all(axis=1).sum()
-                outside = (box.min < frame.min).any() or (box.max > frame.max).any()
+                outside = not (frame.contains(*box.min) and frame.contains(*box.max))
                 faults = covered + 10 * box.count_overlaps(taken) + 10 * outside
                 near = (np.abs(spots - middle) < half + (radius + 4) * point).all(axis=1).sum()
                 options.append(((faults, gap, near), middle, box))

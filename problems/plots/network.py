@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import PercentFormatter
 
 from mofuzzy.errors import require_known
-from mofuzzy.plots.layout import Key, add_legend, compact, short, symbol
+from mofuzzy.plots.layout import Key, add_legend, compact, fenced, symbol
 from mofuzzy.plots.style import INK
 from mofuzzy.problems.instance import Period
 from mofuzzy.problems.plan import NO_HANDOVER, Plan
@@ -45,13 +45,13 @@ class Network:
             require_known("commodity", commodity, data.commodities)
         t = periods.index(label)
         goods = [c for c, name in enumerate(data.commodities) if commodity in (None, name)]
-        what = short(data.commodities[goods[0]]) if len(goods) == 1 else "all commodities"
-        self.title = f"{'period ' if label.isdigit() else ''}{short(label)}, {what}"
+        what = fenced(data.commodities[goods[0]]) if len(goods) == 1 else "all commodities"
+        self.title = f"{'period ' if label.isdigit() else ''}{fenced(label)}, {what}"
         self.open = np.flatnonzero(plan.open[t])
         self.closed = np.flatnonzero(data.candidate[t] & ~plan.open[t])
         shipments = plan.shipments[:, goods].sum(axis=1)
         self.shipments = shipments[t]
-        self.largest = int(shipments.max())  # over all periods, so that their figures share a scale
+        self.largest = int(shipments.max(initial=0))  # of all periods, so that they share a scale
         demand = data.whole_demand[t, goods].sum(axis=0)
         self.areas = np.flatnonzero(demand)
         self.shares = self.shipments.sum(axis=0)[self.areas] / demand[self.areas]
@@ -60,7 +60,7 @@ class Network:
         self.handovers = sorted({(int(i), int(receivers[c, i])) for c, i in np.argwhere(moved)})
 
     def draw(
-        self, ax: Axes, centres: np.ndarray, areas: np.ndarray, area_marker: Any, area_size: float
+        self, ax: Axes, centres: np.ndarray, areas: np.ndarray, area_marker: Any, area_size: float, note: str
     ) -> None:
         """Draw at the given coordinates, a row for each centre and area of the instance, with the legend."""
         crowded = len(self.areas) > 40
@@ -72,12 +72,18 @@ class Network:
             (self.closed, closed_fill, INK, closed_size, "closed centre"),
         ):
             if len(chosen):
-                look = {"markersize": size, "markeredgecolor": edge, "markeredgewidth": 0.6, "label": label}
+                look: dict[str, Any] = {
+                    "markersize": size,
+                    "markeredgecolor": edge,
+                    "markeredgewidth": 0.6,
+                    "label": label,
+                }
                 (drawn,) = ax.plot(*centres[chosen].T, "s", color=fill, zorder=5, **look)
                 key.append((drawn, label))
         shades = add_share_bar(ax, location="bottom", shrink=0.6, aspect=30, pad=0.02)
         ax.scatter(
-            *areas[self.areas].T,
+            areas[self.areas, 0],
+            areas[self.areas, 1],
             s=area_size**2,
             facecolors=shades.to_rgba(self.shares),
             marker=area_marker,
@@ -88,22 +94,31 @@ class Network:
         )
         area = symbol(area_marker, SHARE_COLOURS(0.5), markersize=6, markeredgecolor=INK, markeredgewidth=0.4)
         key.append((area, "area"))
+        # Many at full strength would hide all else.
+        dashed = HANDOVER | ({"linewidth": 0.35, "alpha": 0.6} if len(self.handovers) > 25 else {})
         for giver, receiver in self.handovers:
             self._draw_handover(
-                ax, centres[giver], centres[receiver], clearance=max(area_size, OPEN_SIZE) / 2 + 1
+                ax, centres[giver], centres[receiver], dashed, clearance=max(area_size, OPEN_SIZE) / 2 + 1
             )
         if self.handovers:
-            key.append((Line2D([], [], **HANDOVER), "hand-over"))
+            key.append((Line2D([], [], **dashed), "hand-over"))
         key += self._draw_shipments(ax, centres, areas, widest=2.0 if crowded else 4.0)
         ax.set_title(self.title)
-        add_legend(ax, key)
+        add_legend(ax, key, note)
 
     @staticmethod
-    def _draw_handover(ax: Axes, start: np.ndarray, end: np.ndarray, clearance: float) -> None:
+    def _draw_handover(
+        ax: Axes, start: np.ndarray, end: np.ndarray, dashed: dict[str, Any], clearance: float
+    ) -> None:
         # Bent, so as not to lie on a shipment between the same places. Dashes would break the head.
         path: dict[str, Any] = {"connectionstyle": "arc3,rad=0.12", "shrinkB": clearance, "zorder": 3}
-        head = {"arrowstyle": "-|>", "mutation_scale": 8, "linewidth": 0, "color": HANDOVER_COLOUR}
-        for look in ({"arrowstyle": "-", "label": "hand-over", **HANDOVER}, head):
+        head = {
+            "arrowstyle": "-|>",
+            "mutation_scale": 13 * dashed["linewidth"],
+            "linewidth": 0,
+            "color": HANDOVER_COLOUR,
+        }
+        for look in ({"arrowstyle": "-", "label": "hand-over", **dashed}, head):
             ax.add_artist(FancyArrowPatch(tuple(start), tuple(end), **path, **look)).set_in_layout(False)
 
     def _draw_shipments(self, ax: Axes, centres: np.ndarray, areas: np.ndarray, widest: float) -> Key:
@@ -114,7 +129,7 @@ class Network:
         def width(units: Any) -> Any:
             return np.maximum(THINNEST, widest * units / self.largest)
 
-        look: dict[str, Any] = {"color": SHIPMENT_COLOUR, "alpha": 0.6 if len(senders) < 600 else 0.3}
+        look: dict[str, Any] = {"color": SHIPMENT_COLOUR, "alpha": 0.6 if len(senders) < 100 else 0.3}
         lines = list(np.stack([centres[senders], areas[receivers]], axis=1))
         widths = width(self.shipments[senders, receivers])
         ax.add_collection(LineCollection(lines, linewidths=widths, zorder=2, label="shipment", **look))

@@ -1,6 +1,7 @@
 """What plans achieve: their objectives, the shares that they serve and their fuzzy costs."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,7 +49,7 @@ def share_heat_map(plan: Plan, *, ax: Axes | None = None) -> Figure:
     if areas <= 26 and width / shares.shape[1] > 0.16:  # each cell has room for its number
         for row, column in np.argwhere(~np.isnan(shares)):
             share = shares[row, column]
-            look = {"color": "white" if share > 0.65 else INK, "fontsize": FONT_SIZE - 1.5}
+            look: dict[str, Any] = {"color": "white" if share > 0.65 else INK, "fontsize": FONT_SIZE - 1.5}
             ax.text(column + 0.5, row + 0.5, f"{100 * share:.0f}", ha="center", va="center", **look)
     for border in range(periods, shares.shape[1], periods):
         ax.axvline(border, color="white", linewidth=2)
@@ -59,9 +60,11 @@ def share_heat_map(plan: Plan, *, ax: Axes | None = None) -> Figure:
     for side in (ax, top):
         side.tick_params(length=0)
         side.spines[:].set_visible(False)
+    if len(ax.get_yticks()) < areas:
+        ax.set_ylabel(f"{areas} areas, not all named")
     ax.set(xlabel="period", ylim=(areas, 0))
     if np.isnan(shares).any():
-        blank = {
+        blank: dict[str, Any] = {
             "facecolor": "white",
             "edgecolor": GREY,
             "hatch": "//////",

@@ -76,7 +76,9 @@ def _front_pictures(comparison: Comparison) -> list[Picture]:
     if not fronts_of(comparison) and len(comparison.results) == 1:
         return []
     caption = (
-        "The best value that each method found." if len(names) == 1 else "The optimised objectives, in pairs."
+        "The best value that each method found."
+        if len(names) == 1
+        else "The optimised objectives, two at a time."
     )
     if comparison.reference:
         caption += " The reference is the best plan found by a solver in each of its directions."

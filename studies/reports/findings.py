@@ -18,15 +18,14 @@ DEAR_ROUTES = (
 )
 
 
-def findings(comparison: Comparison) -> list[str]:
+def findings(comparison: Comparison, summary: pd.DataFrame) -> list[str]:
     """The best plan and how good it is, how the other methods did, the fronts, and what the plan does."""
     method, best = best_of(comparison)
     fronts = fronts_of(comparison) if len(best.optimised) > 1 else {}
-    table = comparison.table().set_index("method")
     paragraphs = (
         _headline(comparison, method, best),
-        _others(comparison, method),
-        " ".join(_front(table, name) for name in fronts),
+        _others(comparison, method) if best.optimised else "",
+        " ".join(_front(summary.set_index("method"), name) for name in fronts),
         _plan(method, best),
     )
     return [paragraph for paragraph in paragraphs if paragraph]
@@ -46,7 +45,7 @@ def cautions(comparison: Comparison) -> list[str]:
         notes.append("Some ideals or anti-ideals behind λ are bounds, which perhaps no plan reaches.")
     if "f13" in best.optimised:
         notes.append(DEAR_ROUTES)
-    if sum(bool(run.history) for run in comparison.results.values()) > 1:
+    if best.optimised and sum(bool(run.history) for run in comparison.results.values()) > 1:
         notes.append("Each search ran once. To rank them, repeat the runs over seeds with mofuzzy study.")
     return notes
 
@@ -65,6 +64,8 @@ def _score(run: Result) -> str:
 def _headline(comparison: Comparison, method: str, best: Result) -> str:
     where, lead = best.instance.name, "λ balances" if len(aims(best)) > 1 else "The one objective is"
     goal = f"{lead} {named(aims(best))}, with {best.spreads} spreads."
+    if not best.optimised:
+        return f"All plans for {where} are equal in the chosen objectives, so none is better than another."
     if best.point is not None:
         return f"This is point {best.point} of a front of {method} on {where}: {_score(best)}. {goal}"
     text = f"The best plan found for {where} is that of {method}, with {_score(best)}."

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mofuzzy.files import read_json
-from mofuzzy.indicators import REFERENCE_POINT, hypervolume
+from mofuzzy.indicators import REFERENCE_POINT
 from mofuzzy.plots.layout import compact
 from mofuzzy.problems.objectives import MEANINGS, OBJECTIVES, SIGNS, chosen_objectives, cost_by_kind
 from mofuzzy.studies.comparison import Comparison, load_comparison
@@ -21,6 +21,13 @@ from mofuzzy.studies.reports.findings import cautions, findings
 from mofuzzy.studies.result import Result
 from mofuzzy.studies.storage import INSTANCE, RESULT, load_result
 from mofuzzy.tabular import Table
+
+FRONT_COLUMNS = {
+    "points": "front points",
+    "hypervolume": "hypervolume",
+    "mean_regret": "mean regret",
+    "worst_regret": "worst regret",
+}
 
 
 def solve_page(folder: Path) -> Page:
@@ -40,7 +47,7 @@ def comparison_page(folder: Path) -> Page:
 
 def _page(title: str, comparison: Comparison, folders: dict[str, str], instance_file: str) -> Page:
     method, best = best_of(comparison)
-    results = comparison.results
+    results, summary = comparison.results, comparison.table()
     layers = [
         explorer.front_layer(name, results[name], folders[name], explorer.MOST_POINTS)
         for name in fronts_of(comparison)
@@ -53,10 +60,10 @@ def _page(title: str, comparison: Comparison, folders: dict[str, str], instance_
     whole = [("This command made the comparison:", comparison.command)] if comparison.command else []
     return Page(
         title=title,
-        findings=findings(comparison),
+        findings=findings(comparison, summary),
         cautions=cautions(comparison),
         tables={
-            "Results": _results_table(comparison),
+            "Results": _results_table(comparison, summary),
             "Objectives": _objectives_table(best),
             f"The plan of {method}": _plan_table(best),
             "Its cost": _cost_table(best),
@@ -89,25 +96,19 @@ def _repeating(run: Result, instance_file: str) -> str:
     return command if run.point is None else f"{command} --out again\nmofuzzy pick again --point {run.point}"
 
 
-def _results_table(comparison: Comparison) -> Table:
-    rows = []
-    for name, run in comparison.results.items():
-        gap = run.gap_to(comparison.lambda_bound, comparison.objective_bound)
-        row = {
-            "method": name,
-            "λ": run.lambda_,
-            "gap %": None if gap is None else 100 * gap,
-            **run.objectives,
-        }
-        row |= {"evaluations": run.evaluations or None, "seconds": run.seconds}
-        if run.front is not None and len(run.optimised) > 1:
-            row |= {"front points": len(run.front), "hypervolume": hypervolume(run.front_memberships())}
-        rows.append(row)
-    frame = pd.DataFrame(rows).dropna(axis=1, how="all")
-    formats = {name: _format(frame[name]) for name in OBJECTIVES} | dict.fromkeys(["λ", "hypervolume"], ".4f")
-    formats |= dict.fromkeys(["gap %", "seconds"], ".2f") | dict.fromkeys(
-        ["evaluations", "front points"], ",.0f"
+def _results_table(comparison: Comparison, summary: pd.DataFrame) -> Table:
+    frame = summary.assign(
+        gap=100 * summary["gap"].astype(float),
+        evaluations=summary["evaluations"].where(summary["evaluations"] > 0),
     )
+    frame = frame.filter(["method", "lambda", "gap", *OBJECTIVES, "evaluations", "seconds", *FRONT_COLUMNS])
+    frame = frame.rename(columns={"lambda": "λ", "gap": "gap %", **FRONT_COLUMNS}).dropna(axis=1, how="all")
+    formats = {
+        **dict.fromkeys(["λ", *FRONT_COLUMNS.values()], ".4f"),
+        **{name: _format(frame[name]) for name in OBJECTIVES},
+        **dict.fromkeys(["gap %", "seconds"], ".2f"),
+        **dict.fromkeys(["evaluations", "front points"], ",.0f"),
+    }
     notes = []
     if (bound := comparison.objective_bound) is not None:
         notes.append(f"The gap is to the proven bound on the objective, {shown(bound)}.")

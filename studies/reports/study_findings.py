@@ -17,6 +17,8 @@ def study_findings(study: StudyResults, design: Design) -> list[str]:
     sizes = (("method", study.methods), ("instance", study.instances), ("seed", study.seeds))
     scope = "{} on {} with {}. ".format(*(counted(len(labels), noun) for noun, labels in sizes))
     runs = study.runs.drop_duplicates("folder")
+    if len(design.objectives) == 1:
+        scope += f"λ is the membership of {design.objectives[0]}, and gaps are in that objective. "
     paragraphs = [scope + conditions(design)]
     if runs["lambda"].isna().all():
         return [*paragraphs, "No run has finished."]
