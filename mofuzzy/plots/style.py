@@ -12,7 +12,7 @@ FONT_SIZE = 7
 INK, GREY, FAINT = "#222222", "#777777", "#e4e4e4"
 # DejaVu Sans comes with matplotlib and has Latin, Greek, Cyrillic and Arabic letters. These add others.
 FALLBACK_FONTS = (
-    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
     "Noto Sans Devanagari",
     "Arial Unicode MS",
     "Microsoft YaHei",

@@ -45,7 +45,7 @@ def plan_map(
             points[:, 0] %= 360
         stretch = 1 / max(0.05, math.cos(math.radians(points[:, 1].mean())))
     centres, areas = np.split(points, [len(data.centres)])
-    figure, ax = canvas(ax, 3.7)
+    figure, ax = canvas(ax, 3.95)
     # A centre often stands in an area, which must then show round it.
     shared = len(np.unique(points, axis=0)) < len(points)
     size = 7.0 if shared else 3.5
@@ -55,9 +55,11 @@ def plan_map(
     everyone |= {data.areas[j]: areas[j] for j in network.areas}
     names = everyone if len(everyone) <= MOST_NAMES else opened
     network.draw(ax, centres, areas, "o", size, "" if names is everyone else "only open centres are named")
-    ax.update_datalim(points)  # the same frame in every period
-    ax.margins(0.1 if len(points) <= MOST_NAMES else 0.05)
-    ax.set_aspect(stretch, adjustable="datalim")
+    # A square frame, the same in every period.
+    middle, sides = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0) * [1, stretch]
+    reach = (sides.max() or 1) * (0.62 if names is everyone else 0.55) / np.array([1, stretch])
+    limits = np.transpose([middle - reach, middle + reach])
+    ax.set(xlim=limits[0], ylim=limits[1], aspect=stretch)
     across, up = ("longitude (°E)", "latitude (°N)") if data.places.geographic else ("x (km)", "y (km)")
     ax.set(xlabel=across, ylabel=up)
     number_ticks(ax.xaxis)
