@@ -1,9 +1,12 @@
 """Small awkward instances for property tests."""
 
+import itertools
+
 import numpy as np
 
 from mofuzzy import Triangular
 from mofuzzy.problems import Instance
+from mofuzzy.problems.checker import check_plan
 
 
 def tiny_instance(seed, *, periods=3, commodities=2, centres=4, areas=4, units=30):
@@ -32,3 +35,44 @@ def tiny_instance(seed, *, periods=3, commodities=2, centres=4, areas=4, units=3
         transport=fuzzy((t, c, i, j), 9, rng.choice([0.1, 0.1, 0.1, 1.0])),
         transfer=fuzzy((t, c, i, i), 5, 0.2),
     )
+
+
+def all_plans(instance):
+    """The rows of every plan that passes the checker, by brute force."""
+    for periods in itertools.product(*(_period_rows(instance, t) for t in range(len(instance.periods)))):
+        rows = {table: [row for period in periods for row in period[table]] for table in periods[0]}
+        if not (verdict := check_plan(instance, rows)).violations:
+            yield rows, verdict
+
+
+def _period_rows(instance, t):
+    period, goods = instance.periods[t], list(enumerate(instance.commodities))
+    candidates = np.flatnonzero(instance.candidate[t])
+    for opened in (s for n in range(instance.max_open[t]) for s in itertools.combinations(candidates, n + 1)):
+        names = [instance.centres[i] for i in opened]
+        handovers = [
+            [{"period": period, "commodity": good, "from": instance.centres[i], "to": to} for to in names]
+            for c, good in goods
+            for i in candidates
+            if i not in opened and instance.stock.high[t, c, i] > 0
+        ]
+        deliveries = [
+            [
+                [
+                    {"period": period, "commodity": good, "centre": centre, "area": area, "quantity": units}
+                    for centre, units in zip(names, split, strict=True)
+                ]
+                for split in itertools.product(range(demand + 1), repeat=len(names))
+                if sum(split) <= demand
+            ]
+            for c, good in goods
+            for area, demand in zip(instance.areas, instance.whole_demand[t, c].tolist(), strict=True)
+        ]
+        for moved, shipped in itertools.product(
+            itertools.product(*handovers), itertools.product(*deliveries)
+        ):
+            yield {
+                "open": [{"period": period, "centre": name} for name in names],
+                "handovers": list(moved),
+                "shipments": [row for rows in shipped for row in rows],
+            }

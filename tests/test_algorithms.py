@@ -1,0 +1,156 @@
+"""The general layer, on problems that have nothing to do with relief."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+
+import mofuzzy
+from mofuzzy import GA, SA, Archive, Budget, InputError, Memberships, Tracked, Zimmermann
+
+UNIT = Memberships([0, 0], [1, 1])
+
+
+class Line(Problem):
+    """Minimise x, and remember every point."""
+
+    def __init__(self):
+        super().__init__(n_var=1, n_obj=1, xl=0, xu=1)
+        self.seen = []
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        self.seen.append(X[:, 0].copy())
+        out["F"] = X
+
+
+class Add(Mutation):
+    def __init__(self, step):
+        super().__init__()
+        self.step = step
+
+    def _do(self, problem, X, **kwargs):
+        return X + self.step
+
+
+@pytest.mark.parametrize("algorithm", [GA(), SA()], ids=["GA", "SA"])
+def test_the_best_lambda_of_zdt1_is_found_with_pymoos_operators(algorithm):
+    problem = Zimmermann(get_problem("zdt1"), ideal=(0, 0), anti_ideal=(1, 1))
+    result = minimize(problem, algorithm, ("n_eval", 50_000), seed=1)
+    assert result.algorithm.evaluator.n_eval == 50_000
+    assert 0.618 - 0.02 <= UNIT.lambda_of(get_problem("zdt1").evaluate(result.X)) <= 0.6181
+
+
+@pytest.mark.parametrize("algorithm", [GA(pop_size=30), SA(scale_temperatures=True)], ids=["GA", "SA"])
+def test_constraints_are_kept(algorithm):
+    problem = get_problem("tnk")
+    result = minimize(Zimmermann(problem, (0, 0), (1.1, 1.1)), algorithm, ("n_eval", 3000), seed=1)
+    F, G = problem.evaluate(result.X)
+    assert (G <= 0).all()
+    assert F.max() < 0.85
+
+
+def test_tournaments_have_three_entrants_and_the_best_survives_its_worse_children():
+    problem = Line()
+    algorithm = GA(pop_size=3000, crossover=SBX(prob=0), mutation=Add(10))
+    result = minimize(problem, algorithm, ("n_gen", 2), seed=1)
+    parents, children = problem.seen
+    assert (children - 10).mean() == pytest.approx(1 / 4, abs=0.02)  # the least of three uniform draws
+    assert sorted(result.pop.get("X")[:, 0])[:2] == [parents.min(), children.min()]
+
+
+def test_sa_accepts_a_loss_with_the_boltzmann_probability_and_returns_the_best_seen():
+    problem = Line()
+    algorithm = SA(mutation=Add(1), initial_temperature=1, final_temperature=0.9999, cooling=0.9999)
+    result = minimize(problem, algorithm, ("n_eval", 5000), seed=1)
+    assert problem.seen[-1][0] / 5000 == pytest.approx(np.exp(-1), abs=0.02)
+    assert problem.seen[0] == result.X
+
+
+def test_sa_follows_the_papers_schedule_or_cools_over_the_budget_given():
+    assert SA().schedule_length == 494 * 60
+    temperatures = []
+    minimize(Line(), SA(), ("n_eval", 1000), seed=1, callback=lambda sa: temperatures.append(sa.temperature))
+    assert temperatures[0] > 5e5
+    assert temperatures[-1] < 2e-5
+    assert np.diff(np.log(temperatures[1:])) == pytest.approx(np.log(1e-11) / 100, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "algorithm", [NSGA2(pop_size=100), GA(pop_size=100), SA()], ids=["NSGA2", "GA", "SA"]
+)
+@pytest.mark.parametrize("evaluations", [1, 250])
+def test_any_algorithm_spends_exactly_the_budget_and_leaves_a_history(algorithm, evaluations):
+    zdt1, counted = get_problem("zdt1", n_var=2), []
+    zdt1.callback = lambda X, out: counted.append(len(X))
+    with Tracked(zdt1, Memberships([0, 0], [1, 10]), Budget(evaluations)) as tracked:
+        minimize(
+            tracked if isinstance(algorithm, NSGA2) else Zimmermann(tracked),
+            algorithm,
+            ("n_gen", 999),
+            seed=1,
+        )
+    history = tracked.history()
+    assert sum(counted) == tracked.evaluations == history[-1]["evaluations"] == evaluations
+    assert all(a["hypervolume"] <= b["hypervolume"] for a, b in itertools.pairwise(history))
+    assert np.array_equal(tracked.archive.F, zdt1.evaluate(tracked.archive.X))
+
+
+def test_misspelt_keywords_and_upside_down_extremes_are_refused():
+    with pytest.raises(InputError, match="Did you mean 'pop_size'"):
+        GA(popsize=10)
+    with pytest.raises(InputError, match="the ideal the smaller"):
+        Zimmermann(get_problem("zdt1"), (1, 1), (0, 0))
+    with pytest.raises(InputError, match="Wrap the problem in Zimmermann"):
+        minimize(get_problem("zdt1"), GA(), ("n_gen", 1))
+
+
+def test_memberships_clip_lambda_leave_out_a_constant_and_break_ties_by_their_sum():
+    memberships = Memberships(ideal=[0, 5, 8], anti_ideal=[10, 5, 0])
+    assert memberships.of([12, 5, 2]).tolist() == [-0.2, 0.25]
+    assert memberships.lambda_of([[12, 5, 2], [-1, 5, 9]]).tolist() == [0, 1]
+    assert memberships.best([[5, 5, 4], [5, 5, 6], [6, 5, 8]]) == 1
+
+
+@given(seed=st.integers(0, 10**6), objectives=st.integers(1, 4))
+def test_the_archive_keeps_each_non_dominated_point_once_with_its_first_genome(seed, objectives):
+    points, archive = np.random.default_rng(seed).integers(0, 6, (90, objectives)), Archive()
+    for rows in np.split(np.arange(90), 3):
+        archive.add(rows[:, None], points[rows])
+        assert len(archive)
+    beaten = [
+        any((q <= p).all() and ((q < p).any() or k < n) for k, q in enumerate(points))
+        for n, p in enumerate(points)
+    ]
+    assert archive.X[:, 0].tolist() == [n for n in range(90) if not beaten[n]]
+    assert np.array_equal(archive.F, points[archive.X[:, 0]])
+
+
+def test_the_archive_has_no_limit_and_gives_an_even_subset():
+    line, archive = np.linspace(0, 1, 10_001) ** 2, Archive()
+    archive.add(line[:, None], np.c_[line, 1 - line])
+    assert len(archive) == 10_001
+    assert line[mofuzzy.even_subset(archive.F, 9)] == pytest.approx(np.linspace(0, 1, 9), abs=1e-3)
+
+
+def test_indicators_agree_with_values_worked_by_hand():
+    front, reference = [[0.9, 0.1], [0.4, 0.6]], [[0.7, 0.5], [0.4, 0.5]]
+    assert mofuzzy.hypervolume(front) == pytest.approx(1.0 * 0.2 + 0.5 * 0.5)
+    assert mofuzzy.igd_plus(front, reference) == pytest.approx((0.3 + 0) / 2)
+    assert mofuzzy.additive_epsilon(front, reference) == pytest.approx(0.3)
+    assert (mofuzzy.dominated_share(front, reference), mofuzzy.dominated_share(reference, front)) == (0.5, 0)
+    assert mofuzzy.regret(front, [[0, 0], [0.3, -0.3]], [0.5, 0.7]) == pytest.approx([0.1, 0.3])
+
+
+def test_an_empty_front_and_a_point_beyond_the_reference_point_are_reported():
+    with pytest.raises(InputError, match="empty"):
+        mofuzzy.igd_plus(np.empty((0, 2)), [[1, 1]])
+    with pytest.warns(UserWarning, match="1 of 2 points lie beyond"):
+        assert mofuzzy.hypervolume([[0.9, 0.4], [1, -0.2]]) == pytest.approx(0.5)

@@ -1,0 +1,176 @@
+"""`exact` and `lagrangian` against enumeration, each other and published optima."""
+
+import csv
+import os
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy.sparse.csgraph import shortest_path
+from tiny import all_plans, tiny_instance
+
+from mofuzzy import Triangular
+from mofuzzy.operators.branching import Tree
+from mofuzzy.operators.incumbent import Incumbent
+from mofuzzy.problems import Instance, Shape, extremes_of, generate
+from mofuzzy.problems.checker import check_plan
+from mofuzzy.problems.formulation import Formulation
+from mofuzzy.problems.goal import Goal
+from mofuzzy.problems.highs import solve_mip
+from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, columns_of
+from mofuzzy.problems.stopping import Stop
+from mofuzzy.studies import solve
+
+OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
+SMALL = Shape((6, 7, 7), (4, 5, 5), (2, 2, 3))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_exact_and_the_extremes_agree_with_enumeration(seed):
+    sizes = [(2, 1, 2, 2), (1, 1, 3, 3), (3, 1, 2, 1), (1, 2, 3, 1)][seed % 4]
+    instance = tiny_instance(
+        seed, **dict(zip(("periods", "commodities", "centres", "areas"), sizes, strict=True)), units=3
+    )
+    spreads = "printed" if seed % 3 == 0 else "corrected"
+    verdicts = [
+        v if spreads == "corrected" else check_plan(instance, r, spreads) for r, v in all_plans(instance)
+    ]
+    points = np.array([list(verdict.objectives.values()) for verdict in verdicts])
+    result = solve(instance, "exact", spreads=spreads)
+    # Costs have whole optima, as network flows do; divisible shipments can only raise the best f2.
+    minimised = points * SIGNS
+    assert result.extremes.ideal[:3] == pytest.approx((minimised.min(axis=0) * SIGNS)[:3], abs=1e-6)
+    assert result.extremes.anti_ideal[:3] == pytest.approx((minimised.max(axis=0) * SIGNS)[:3], abs=1e-6)
+    assert result.extremes.ideal[3] >= points[:, 3].max() - 1e-8
+    memberships = result.memberships.of(points[:, columns_of(result.optimised)])
+    best = memberships.min(axis=1).max()
+    assert result.lambda_ == pytest.approx(best, abs=1e-4)
+    assert result.lambda_bound >= best - 1e-8
+    ties = memberships[memberships.min(axis=1) > best - 1e-9]
+    assert result.front_memberships().sum() >= ties.sum(axis=1).max() - 1e-3
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    spreads=st.sampled_from(["corrected", "printed"]),
+    chosen=st.sets(st.sampled_from(OBJECTIVES), min_size=1),
+)
+@settings(max_examples=50)
+def test_the_lagrangian_bound_is_never_below_the_optimum(seed, spreads, chosen):
+    instance = tiny_instance(seed, units=300)
+    extremes = extremes_of(instance, spreads)
+    assume(optimised := extremes.varying(tuple(sorted(chosen))))
+    goal = Goal.compromise(columns_of(optimised), extremes.ideal, extremes.anti_ideal)
+    model = Formulation(instance, spreads, goal)
+    optimum = model.draft(solve_mip(model.program, gap=1e-7, stop=Stop()).solution).value
+    incumbent = Incumbent(instance, spreads, goal)
+    root = incumbent.relaxation.bound(1000)
+    # Without any plan the tree's bound owes nothing to the linear programs.
+    incumbent.complete = lambda *_: None
+    tree = Tree(incumbent, root)
+    tree.grow(0, incumbent.work + 2e7, Stop(), lambda: None)
+    assert root.value >= tree.bound >= optimum - 1e-6
+
+
+@pytest.mark.parametrize(
+    ("variation", "options"),
+    [
+        ({}, {}),
+        ({}, {"spreads": "printed"}),
+        ({"stock_ratio": (0.6, 1.6)}, {"objectives": "f12,f2"}),
+        ({"fixed_spread": 0.2}, {}),
+        ({}, {"objectives": "f13"}),
+    ],
+)
+def test_lagrangian_is_near_exact_and_the_bounds_enclose_both(variation, options):
+    instance = generate(SMALL, 5, **variation)
+    near, best = (solve(instance, method, **options) for method in ("lagrangian", "exact"))
+    assert near.gap < 0.005
+    assert best.gap < 0.002
+    if near.objective_bound is None:
+        assert near.lambda_ - 1e-3 <= best.lambda_ <= best.lambda_bound <= near.lambda_bound + 1e-9
+    else:
+        assert near.lambda_bound is None
+        assert near.objectives["f13"] <= best.objective_bound + 1e-6 <= near.objective_bound + 2e-6
+
+
+def test_lagrangian_is_repeatable_and_within_one_percent_on_a_large_shape():
+    first, second = (solve("I9", seed=seed, effort=0.3).to_dict() for seed in (1, 2))
+    assert (first["plan"], first["lambda_bound"]) == (second["plan"], second["lambda_bound"])
+    assert first["gap"] < 0.01
+
+
+@pytest.mark.parametrize("method", ["exact", "lagrangian"])
+def test_with_no_time_a_solver_still_gives_a_checked_plan_and_a_bound(method):
+    instance = generate(SMALL, 5)
+    hurried = solve(instance, method, seconds=1e-6)
+    assert hurried.status == "time limit"
+    assert hurried.lambda_bound >= solve(instance).lambda_ > hurried.lambda_
+
+
+@pytest.mark.parametrize("method", ["exact", "lagrangian", "ga", "nsga2-priced"])
+def test_ctrl_c_returns_the_best_so_far(method):
+    sent = []
+
+    def press(label, fraction):
+        if fraction > 0.01 and not sent:
+            sent.append(os.kill(os.getpid(), signal.SIGINT))
+
+    result = solve(generate(SMALL, 5), method, progress=press)
+    assert result.status == "interrupted"
+    assert result.lambda_ > 0.3
+    assert result.evaluations < 5000
+
+
+def crisp_instance(setup, stock, demand, transport, max_open, transfer=0):
+    def crisp(values, *shape):
+        return Triangular(*[np.broadcast_to(values, shape)] * 3)
+
+    centres, areas = transport.shape
+    return Instance(
+        name="published",
+        periods=(1,),
+        commodities=("goods",),
+        centres=tuple(f"C{n}" for n in range(centres)),
+        areas=tuple(f"A{n}" for n in range(areas)),
+        max_open=[max_open],
+        penalty=[2 * (transport.max() + np.max(setup))],
+        candidate=np.ones((1, centres), bool),
+        setup=crisp(setup, 1, centres),
+        stock=crisp(stock, 1, 1, centres),
+        demand=crisp(demand, 1, 1, areas),
+        transport=crisp(transport, 1, 1, centres, areas),
+        transfer=crisp(transfer, 1, 1, centres, centres),
+    )
+
+
+def pmed1():
+    (nodes, _, medians), *edges = np.array((OUTSIDE / "pmed1.txt").read_text().split(), int).reshape(-1, 3)
+    lengths = np.zeros((nodes, nodes))
+    for i, j, length in edges:
+        lengths[i - 1, j - 1] = lengths[j - 1, i - 1] = length
+    return crisp_instance(0, 100, 1, shortest_path(lengths), medians)
+
+
+def cap71():
+    sites, customers, *numbers = map(float, (OUTSIDE / "cap71.txt").read_text().split())
+    sites = int(sites)
+    costs = np.reshape(numbers[2 * sites :], (int(customers), sites + 1))[:, 1:]
+    return crisp_instance(numbers[1 : 2 * sites : 2], 50, 1, costs.T, sites)
+
+
+def esups():
+    _, *depots = csv.reader((OUTSIDE / "esups-buckets.csv").read_text().splitlines())
+    hours, stock = np.array([depot[1:] for depot in depots], float).T
+    return crisp_instance(0, stock, 13561, hours[:, None], len(depots), transfer=1000)
+
+
+@pytest.mark.skipif(not OUTSIDE.is_dir(), reason="the public instances in ../shared/outside are not here")
+@pytest.mark.parametrize(("build", "optimum"), [(pmed1, 5819), (cap71, 932615.75), (esups, 98293)])
+def test_published_optima(build, optimum):
+    best, near = (solve(build(), method, objectives="f12") for method in ("exact", "lagrangian"))
+    assert best.objectives["f12"] == pytest.approx(optimum, abs=1e-3)
+    assert near.objective_bound - 1e-3 <= optimum <= near.objectives["f12"] + 1e-3 <= 1.005 * optimum
