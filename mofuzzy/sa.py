@@ -16,6 +16,7 @@ from mofuzzy.errors import require_between, require_whole
 from mofuzzy.variation import mutate
 from mofuzzy.wrapper import evaluated, violation
 
+PAPER_TEMPERATURES = (1e6, 1e-5)
 SCALED_RANGE = 1e-3  # the last temperature over the first, when they are scaled
 LEAST_STEPS = 100  # a small budget makes fewer moves per temperature, so that it still cools
 
@@ -33,8 +34,9 @@ class SA(BudgetedAlgorithm):
     `cooling`, and returns the best point seen. Given a termination, it stretches the same range of
     temperatures over that budget. A move that changes the constraint violation is accepted if it lowers it.
 
-    With `scale_temperatures` the first temperature accepts the mean loss of the first moves half the time,
-    and the last is a thousandth of it. The number of moves stays the same.
+    `temperatures` are the first and the last; the paper's are (1e6, 1e-5). Without them the first accepts the
+    mean loss of the first moves half the time, the last is a thousandth of it, and the moves are as many as
+    the paper's.
     """
 
     def __init__(
@@ -42,25 +44,25 @@ class SA(BudgetedAlgorithm):
         *,
         sampling: Sampling | np.ndarray | None = None,
         mutation: Mutation | None = None,
-        initial_temperature: float = 1e6,
-        final_temperature: float = 1e-5,
+        temperatures: tuple[float, float] | None = None,
         cooling: float = 0.95,
         moves: int = 60,
-        scale_temperatures: bool = False,
         **kwargs: Any,
     ) -> None:
         super().__init__(sampling, **kwargs)
-        require_between("initial_temperature", initial_temperature, 0, math.inf, strict=True)
-        require_between("final_temperature", final_temperature, 0, initial_temperature, strict=True)
+        first, last = PAPER_TEMPERATURES if temperatures is None else temperatures
+        require_between("The first temperature", first, 0, math.inf, strict=True)
+        require_between("The last temperature", last, 0, first, strict=True)
         require_between("cooling", cooling, 0, 1, strict=True)
         require_whole("moves", moves, 1)
         self.mutation = copy.copy(mutation or PM())
         self.mutation.prob = 1.0  # every move is a mutation
         self.moves = moves
-        levels = math.ceil(math.log(final_temperature / initial_temperature) / math.log(cooling))
+        levels = math.ceil(math.log(last / first) / math.log(cooling))
         self.schedule_length = levels * moves
-        self._first = math.inf if scale_temperatures else initial_temperature
-        self._range = SCALED_RANGE if scale_temperatures else cooling**levels
+        self._first, self._range = (
+            (math.inf, SCALED_RANGE) if temperatures is None else (first, cooling**levels)
+        )
         if self.termination is None:
             self.termination = MaximumFunctionCallTermination(self.schedule_length)
 

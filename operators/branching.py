@@ -105,22 +105,23 @@ class Tree:
 
     def _add(self, decisions: tuple, bound: Bound, value: float, status: np.ndarray) -> None:
         asked = {question for question, _ in decisions}
-        best: tuple[float, tuple[int, ...], float] = (-np.inf, (), 0.0)
-        # Hand-overs follow the centres, so they are asked about only once those are clear.
-        for usage in (np.where(status == FREE, bound.usage.open, 0), bound.usage.handover.swapaxes(2, 3)):
-            for index in np.argwhere((usage > SPLIT) & (usage < 1 - SPLIT)).tolist():
-                if (question := tuple(index)) not in asked:
-                    best = max(best, (self._promise(question, usage[question]), question, usage[question]))
-            if best[1]:
-                break
-        if not best[1] and (status == FREE).any():  # the prices have not settled, and more steps will follow
-            question = tuple(max(np.argwhere(status == FREE).tolist(), key=lambda at: bound.usage.open[*at]))
-            best = (0, question, bound.usage.open[question])
-        if best[1]:
-            prices = bound.state.astype(np.float32)  # any prices give a bound, and these take half the memory
-            heapq.heappush(self._open, _Node(-value, next(self._numbers), decisions, prices, *best[1:]))
-        else:
-            self._settled = max(self._settled, value)
+        centres = np.where(status == FREE, bound.usage.open, -1)
+        handovers = bound.usage.handover.swapaxes(2, 3)
+        # Hand-overs follow the centres, so they come second. Where the relaxed solutions agree on everything,
+        # the prices have not settled, and any open question buys more steps.
+        for usage, low, high in (
+            (centres, SPLIT, 1 - SPLIT),
+            (handovers, SPLIT, 1 - SPLIT),
+            (centres, 0, np.inf),
+            (handovers, SPLIT, np.inf),
+        ):
+            if questions := set(map(tuple, np.argwhere((low <= usage) & (usage < high)).tolist())) - asked:
+                question = max(sorted(questions), key=lambda at: self._promise(at, min(usage[at], 1 - SPLIT)))
+                prices = bound.state.astype(np.float32)  # any prices give a bound, so half the memory will do
+                node = _Node(-value, next(self._numbers), decisions, prices, question, usage[question])
+                heapq.heappush(self._open, node)
+                return
+        self._settled = max(self._settled, value)
 
     def _promise(self, question: tuple[int, ...], usage: float) -> float:
         """The product of the falls expected from the two answers, by those seen before."""

@@ -12,7 +12,11 @@ from mofuzzy.operators.paper import require_encoding
 from mofuzzy.operators.relocation import relocate
 from mofuzzy.problems.priced import PRICE_GENES, PricedProblem
 
-K = dict(guided=0.7, steps=3, noise=0.15, lo=0.02, hi=0.3, rand=0.1)
+STEP_SIZES = (0.02, 0.3)  # of the prices, drawn evenly on a logarithmic scale
+GUIDED_SHARE, RANDOM_SHARE = 0.7, 0.1  # of mutations; the rest keep their centres
+GUIDED_MOVES = 3
+NOISE = 0.1  # the guide ignores capacities, so it must not always lead to the same centres
+ONE_SIDED = 0.15  # of random moves only open a centre, and as many only close one
 
 
 class PricedSampling(Sampling):
@@ -34,9 +38,7 @@ class PricedSampling(Sampling):
             .argsort()
         )
         problem.period_blocks(X)[:] = (rank < instance.max_open[:, None]) & instance.candidate
-        _relocate(
-            problem, X, np.full(n_samples, 2 * instance.max_open.max() * (K["guided"] > 0)), random_state
-        )
+        _relocate(problem, X, np.full(n_samples, 2 * instance.max_open.max()), random_state)
         return X
 
 
@@ -60,9 +62,6 @@ class PricedCrossover(Crossover):
         blocks = problem.period_blocks(children)
         later = np.arange(blocks.shape[2]) >= random_state.integers(blocks.shape[2], size=(X.shape[1], 1))
         blocks[:, later] = blocks[::-1, later]
-        if K.get("blend"):
-            share = random_state.uniform(0, 1, (2, X.shape[1], 1))
-            children[..., -PRICE_GENES:] += share * (X[::-1] - X)[..., -PRICE_GENES:]
         return children
 
 
@@ -83,13 +82,15 @@ class PricedMutation(Mutation):
     ) -> np.ndarray:
         require_encoding(self, problem, "priced")
         mutants, rng = np.array(X, dtype=float, order="C"), random_state
-        size = np.exp(rng.uniform(np.log(K["lo"]), np.log(K["hi"]), (len(X), 1)))
+        size = np.exp(rng.uniform(*np.log(STEP_SIZES), (len(X), 1)))
         shifted = mutants[:, -PRICE_GENES:] + size * rng.standard_normal((len(X), PRICE_GENES))
         mutants[:, -PRICE_GENES:] = shifted.clip(0, 1)
         kind = rng.random(len(X))
-        for blocks in (problem.period_blocks(mutants[row]) for row in np.flatnonzero(kind > 1 - K["rand"])):
+        for blocks in (
+            problem.period_blocks(mutants[row]) for row in np.flatnonzero(kind > 1 - RANDOM_SHARE)
+        ):
             _swap_at_random(blocks, problem.instance.candidate, rng)
-        _relocate(problem, mutants, (kind < K["guided"]) * K["steps"], rng)
+        _relocate(problem, mutants, (kind < GUIDED_SHARE) * GUIDED_MOVES, rng)
         return mutants
 
 
@@ -100,12 +101,12 @@ def _swap_at_random(blocks: np.ndarray, candidate: np.ndarray, rng: np.random.Ge
     opened = blocks[first] > 0.5
     leaving, entering = (merit + opened).argmax(), (merit + (candidate[first] & ~opened)).argmax()
     kind = rng.random()
-    if kind > 0.15:
+    if kind > ONE_SIDED:
         blocks[first : last + 1, leaving] = 0
-    if kind < 0.85:
+    if kind < 1 - ONE_SIDED:
         blocks[first : last + 1, entering] = 1
 
 
 def _relocate(problem: PricedProblem, X: np.ndarray, steps: np.ndarray, rng: np.random.Generator) -> None:
-    noise = K["noise"] * rng.standard_normal((len(X), len(problem.instance.centres) + 1))
+    noise = NOISE * rng.standard_normal((len(X), len(problem.instance.centres) + 1))
     relocate(X, problem.arrays, problem.pricing, steps, noise)

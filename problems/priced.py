@@ -277,22 +277,20 @@ def _settle_handovers(
 def _ship(
     data: Data, choice: Choice, net: Network, c: int, shipments: np.ndarray, keep: bool, values: np.ndarray
 ) -> None:
+    """Add up in one fixed order, so that the same plan always has the same objectives to the last bit."""
     (periods, width), areas = choice.centres.shape, data.demand.shape[2]
     for t in range(periods):
-        for column in range(width):
-            i = choice.centres[t, column]
-            for position in range(net.members[2 * t, column, 0]):
-                item = net.members[2 * t, column, position + 1]
-                if item < 2 * areas:
-                    units = net.placed[2 * t, item, column]
-                    for objective in range(3):
-                        values[objective] += data.shipment[t, c, i, item // 2, objective] * units
-                    if keep:
-                        shipments[t, c, i, item // 2] += units
         least = np.inf
         for j in range(areas):
-            demand = data.demand[t, c, j]
-            if demand > 0:
-                unmet = net.placed[2 * t, 2 * j, width] + net.placed[2 * t, 2 * j + 1, width]
-                least = min(least, (demand - unmet) / demand)
+            delivered = 0
+            for column in range(width):
+                units = net.placed[2 * t, 2 * j, column] + net.placed[2 * t, 2 * j + 1, column]
+                if units:
+                    delivered, i = delivered + units, choice.centres[t, column]
+                    for objective in range(3):
+                        values[objective] += data.shipment[t, c, i, j, objective] * units
+                    if keep:
+                        shipments[t, c, i, j] = units
+            if data.demand[t, c, j] > 0:
+                least = min(least, delivered / data.demand[t, c, j])
         values[3] += least if least < np.inf else 0.0

@@ -38,7 +38,14 @@ def nsga3(encoding: str, settings: Settings, objectives: int) -> Algorithm:
 def annealing(settings: Settings) -> SA:
     """The paper's SA."""
     paper = ENCODINGS["paper"]
-    return SA(sampling=paper.sampling(), mutation=paper.mutation(1), **settings)
+    given = settings["initial_temperature"], settings["final_temperature"]
+    return SA(
+        sampling=paper.sampling(),
+        mutation=paper.mutation(1),
+        temperatures=None if settings["scale_temperatures"] else given,
+        cooling=settings["cooling"],
+        moves=settings["moves"],
+    )
 
 
 def sample_at_random(problem: Tracked, seed: int) -> None:

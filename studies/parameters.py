@@ -5,6 +5,7 @@ from typing import Any
 
 from mofuzzy.errors import InputError, require_between, require_whole
 from mofuzzy.problems.instance import Instance
+from mofuzzy.sa import PAPER_TEMPERATURES
 from mofuzzy.studies.task import Settings
 
 SMALL_AREAS, SMALL_CENTRES = 20, 15
@@ -43,8 +44,8 @@ def priced_ga_defaults(instance: Instance) -> dict[str, Any]:
 def sa_defaults(instance: Instance) -> dict[str, Any]:
     """The paper's tuned SA."""
     cooling, moves = (0.95, 60) if is_small(instance) else (0.98, 100)
-    temperatures = {"initial_temperature": 1e6, "final_temperature": 1e-5, "scale_temperatures": False}
-    return {"cooling": cooling, "moves": moves, **temperatures}
+    temperatures = dict(zip(("initial_temperature", "final_temperature"), PAPER_TEMPERATURES, strict=True))
+    return {"cooling": cooling, "moves": moves, **temperatures, "scale_temperatures": False}
 
 
 def lagrangian_defaults(instance: Instance) -> dict[str, Any]:

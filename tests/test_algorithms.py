@@ -48,7 +48,7 @@ def test_the_best_lambda_of_zdt1_is_found_with_pymoos_operators(algorithm):
     assert 0.618 - 0.02 <= UNIT.lambda_of(get_problem("zdt1").evaluate(result.X)) <= 0.6181
 
 
-@pytest.mark.parametrize("algorithm", [GA(pop_size=30), SA(scale_temperatures=True)], ids=["GA", "SA"])
+@pytest.mark.parametrize("algorithm", [GA(pop_size=30), SA()], ids=["GA", "SA"])
 def test_constraints_are_kept(algorithm):
     problem = get_problem("tnk")
     result = minimize(Zimmermann(problem, (0, 0), (1.1, 1.1)), algorithm, ("n_eval", 3000), seed=1)
@@ -68,7 +68,7 @@ def test_tournaments_have_three_entrants_and_the_best_survives_its_worse_childre
 
 def test_sa_accepts_a_loss_with_the_boltzmann_probability_and_returns_the_best_seen():
     problem = Line()
-    algorithm = SA(mutation=Add(1), initial_temperature=1, final_temperature=0.9999, cooling=0.9999)
+    algorithm = SA(mutation=Add(1), temperatures=(1, 0.9999), cooling=0.9999)
     result = minimize(problem, algorithm, ("n_eval", 5000), seed=1)
     assert problem.seen[-1][0] / 5000 == pytest.approx(np.exp(-1), abs=0.02)
     assert problem.seen[0] == result.X
@@ -77,7 +77,13 @@ def test_sa_accepts_a_loss_with_the_boltzmann_probability_and_returns_the_best_s
 def test_sa_follows_the_papers_schedule_or_cools_over_the_budget_given():
     assert SA().schedule_length == 494 * 60
     temperatures = []
-    minimize(Line(), SA(), ("n_eval", 1000), seed=1, callback=lambda sa: temperatures.append(sa.temperature))
+    minimize(
+        Line(),
+        SA(temperatures=(1e6, 1e-5)),
+        ("n_eval", 1000),
+        seed=1,
+        callback=lambda sa: temperatures.append(sa.temperature),
+    )
     assert temperatures[0] > 5e5
     assert temperatures[-1] < 2e-5
     assert np.diff(np.log(temperatures[1:])) == pytest.approx(np.log(1e-11) / 100, rel=0.01)

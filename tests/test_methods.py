@@ -49,7 +49,7 @@ def test_awkward_instances_work_with_every_method(kind, method):
 @pytest.mark.parametrize("kind", ["no areas", "nothing to decide"])
 def test_a_comparison_with_nothing_to_find_is_still_written(kind, tmp_path):
     compare(AWKWARD[kind], methods="ga,nsga2", evaluations=200).save(tmp_path)
-    assert load_result(tmp_path / "exact").lambda_ == 1
+    assert load_result(tmp_path / "exact").gap < 1e-3
 
 
 @pytest.mark.parametrize("method", SEARCHES)

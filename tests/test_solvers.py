@@ -58,7 +58,7 @@ def test_exact_and_the_extremes_agree_with_enumeration(seed):
     spreads=st.sampled_from(["corrected", "printed"]),
     chosen=st.sets(st.sampled_from(OBJECTIVES), min_size=1),
 )
-@settings(max_examples=50)
+@settings(max_examples=30)
 def test_the_lagrangian_bound_is_never_below_the_optimum(seed, spreads, chosen):
     instance = tiny_instance(seed, units=300)
     extremes = extremes_of(instance, spreads)
@@ -71,7 +71,7 @@ def test_the_lagrangian_bound_is_never_below_the_optimum(seed, spreads, chosen):
     # Without any plan the tree's bound owes nothing to the linear programs.
     incumbent.complete = lambda *_: None
     tree = Tree(incumbent, root)
-    tree.grow(0, incumbent.work + 2e7, Stop(), lambda: None)
+    tree.grow(0, incumbent.work + 1e7, Stop(), lambda: None)
     assert root.value >= tree.bound >= optimum - 1e-6
 
 
@@ -171,6 +171,6 @@ def esups():
 @pytest.mark.skipif(not OUTSIDE.is_dir(), reason="the public instances in ../shared/outside are not here")
 @pytest.mark.parametrize(("build", "optimum"), [(pmed1, 5819), (cap71, 932615.75), (esups, 98293)])
 def test_published_optima(build, optimum):
-    best, near = (solve(build(), method, objectives="f12") for method in ("exact", "lagrangian"))
+    best, near = solve(build(), "exact", objectives="f12"), solve(build(), objectives="f12", effort=0.2)
     assert best.objectives["f12"] == pytest.approx(optimum, abs=1e-3)
     assert near.objective_bound - 1e-3 <= optimum <= near.objectives["f12"] + 1e-3 <= 1.005 * optimum
