@@ -131,7 +131,9 @@ def test_a_click_in_a_narrowed_front_shows_that_point_and_the_command_for_its_pl
     front = load_result(compared / "nsga2").front
     limit = np.quantile(front[:, 1], 0.2)
     with opened(browser, compared) as page:
-        assert f"25 of 25 points, an even subset of its {len(front)}" in page.inner_text("#count")
+        assert re.search(f"2[56] points, an even subset of its {len(front):,}", page.inner_text("#count"))
+        lambdas = page.evaluate("JSON.parse(document.getElementById('views').text)[0].layers[0].lambdas")
+        assert max(lambdas) == pytest.approx(load_result(compared / "nsga2").lambda_, abs=1e-6)
         click_dearest_point(page)
         assert assert_shows_the_plan_of_its_command(page, compared)["point"] == front[:, 1].argmax()
 
@@ -149,7 +151,7 @@ def test_a_click_in_a_narrowed_front_shows_that_point_and_the_command_for_its_pl
         assert picked["objectives"]["f12"] == pytest.approx(max(costs))
 
         page.get_by_role("slider", name="chance of lower cost (f13) from").press("End")
-        assert "0 of 25" in page.inner_text("#count") and page.is_disabled("#best")
+        assert ": 0 of" in page.inner_text("#count") and page.is_disabled("#best")
         page.click("#reset")
         page.click("#best")
         assert page.inner_text("#point h3") == "lagrangian: λ solution"
@@ -211,6 +213,7 @@ def test_a_tuning_report_gives_the_chosen_settings(tmp_path):
     write_report(tmp_path)
     assert f"population = {tuning.chosen['population']}" in section(tmp_path, "findings")
     assert "main-effects-sn" in section(tmp_path, "figures")
+    assert str(tmp_path) not in section(tmp_path, "repeat")
 
 
 @pytest.mark.parametrize("names", [OBJECTIVES[1:2], ("f12", "f2"), OBJECTIVES[:3], OBJECTIVES])

@@ -95,7 +95,9 @@ class Network:
         area = symbol(area_marker, SHARE_COLOURS(0.5), markersize=6, markeredgecolor=INK, markeredgewidth=0.4)
         key.append((area, "area"))
         # Many at full strength would hide all else.
-        dashed = HANDOVER | ({"linewidth": 0.35, "alpha": 0.6} if len(self.handovers) > 25 else {})
+        dashed: dict[str, Any] = HANDOVER | (
+            {"linewidth": 0.35, "alpha": 0.6} if len(self.handovers) > 25 else {}
+        )
         for giver, receiver in self.handovers:
             self._draw_handover(
                 ax, centres[giver], centres[receiver], dashed, clearance=max(area_size, OPEN_SIZE) / 2 + 1

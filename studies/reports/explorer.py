@@ -45,9 +45,10 @@ def view(name: str, result: Result, layers: list[dict[str, Any]], note: str = ""
 
 
 def front_layer(name: str, result: Result, folder: str, most: int) -> dict[str, Any]:
-    """An even subset of a run's front, under the points' true numbers. It is stored in `folder`."""
+    """An even subset of the front stored in `folder`, and its best point by λ, under their true numbers."""
     assert result.front is not None
-    numbers = even_subset(result.front_memberships(), most)
+    best = result.memberships.best(result.front[:, columns_of(result.optimised)])
+    numbers = np.union1d(even_subset(result.front_memberships(), most), [best])
     return _layer(name, result, result.front[numbers], result.open_centres(numbers)) | {
         "numbers": numbers.tolist(),
         "total": len(result.front),

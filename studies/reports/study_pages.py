@@ -1,5 +1,6 @@
 """The report of a folder that `study` or `tune` wrote."""
 
+import shlex
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ import pandas as pd
 
 from mofuzzy.files import read_json
 from mofuzzy.problems.instance import Instance
-from mofuzzy.studies.experiments.results import load_study
+from mofuzzy.studies.experiments.results import StudyResults, load_study
 from mofuzzy.studies.experiments.runner import SETTINGS
 from mofuzzy.studies.experiments.store import RECORD, Store
 from mofuzzy.studies.experiments.tuning import Tuning
@@ -66,14 +67,21 @@ def study_page(folder: Path) -> Page:
         views=views,
         galleries=[first, *galleries],
         repeat=[
-            (
-                "In the folder that holds this report, this makes every run again:",
-                f"mofuzzy study {SETTINGS} --out again",
-            ),
+            ("To make every run again, in the folder that holds this report:", _command(study, store)),
             (f"{SETTINGS} says:", (folder / SETTINGS).read_text(encoding="utf-8")),
         ],
         versions=read_json(folder / runs["folder"].iloc[0] / RECORD)["versions"] if len(runs) else {},
     )
+
+
+def _command(study: StudyResults, store: Store) -> str:
+    """With paths inside the folder, so that it holds wherever the folder is sent."""
+    if not store.design.command:
+        return study.command
+    words = store.design.command if store.design.command[0] == "tune" else ["study", SETTINGS]
+    instance = store.instance_file(study.instances[0]).relative_to(store.folder).as_posix()
+    words = [word.replace("{folder}/", "").replace("{instance}", instance) for word in words]
+    return shlex.join(["mofuzzy", *words, "--out", "again"])
 
 
 def _effects(tuning: Tuning) -> list[Picture]:
@@ -95,6 +103,9 @@ def _view(store: Store, label: str, instance: Instance, runs: pd.DataFrame, poin
     by_quality = searched.groupby("method")["hypervolume"].median().sort_values(ascending=False).index
     fronts = [method for method in by_quality if methods[method]["keeps_front"]]
     marked = [method for method in runs["method"].unique() if method not in fronts]
+    note = "Each method shows its median run: by hypervolume for a front, and by λ for a λ solution."
+    if not fronts and len(by_quality) > MOST_ARCHIVES:
+        note += f" Only the {MOST_ARCHIVES} best fronts are drawn."
     fronts = fronts or list(by_quality[:MOST_ARCHIVES])
     most = min(explorer.MOST_POINTS, max(LEAST_POINTS, points // max(1, len(fronts))))
     layers = []
@@ -107,5 +118,4 @@ def _view(store: Store, label: str, instance: Instance, runs: pd.DataFrame, poin
             folder = own["folder"].iloc[(len(own) - 1) // 2]
             result = load_result(store.folder / folder, instance)
             layers.append(layer(method, result, folder))
-    note = "Each method shows its median run: by hypervolume for a front, and by λ for a λ solution."
     return explorer.view(label, result, layers, note)

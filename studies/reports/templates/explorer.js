@@ -80,9 +80,16 @@
   function trace(layer, place, across, up, shade) {
     const rows = rowsInRange(layer);
     const values = (column) => rows.map((row) => layer.points[row][column]);
+    // λ solutions often coincide, so each is large enough to show round those that are drawn on it.
+    const isNear = (other) =>
+      [across, up].every((column) => {
+        const [low, high] = span(view.layers, column);
+        return Math.abs(other.points[0][column] - layer.points[0][column]) < 0.02 * (high - low);
+      });
+    const size = isFront(layer) ? 6 : 13 + 6 * Math.min(3, view.layers.slice(place + 1).filter(isNear).length);
     const marker = isFront(layer)
-      ? { symbol: layer.symbol, size: 6, opacity: 0.8, color: layer.colour }
-      : { symbol: layer.symbol, size: 14, color: "rgba(255,255,255,0.6)", line: { width: 2, color: layer.colour } };
+      ? { symbol: layer.symbol, size, opacity: 0.8, color: layer.colour }
+      : { symbol: layer.symbol, size, color: "rgba(255,255,255,0.6)", line: { width: 2, color: layer.colour } };
     if (isFront(layer) && shade !== "") {
       const [cmin, cmax] = span(view.layers, shade);
       const colorbar = { title: { text: title(view.objectives[shade]), side: "right" }, thickness: 12 };
