@@ -14,6 +14,8 @@ from mofuzzy.errors import InputError
 ALPHA = 0.05
 TIE_DECIMALS = 12  # scores that differ by rounding noise alone are ties
 
+__all__ = ["Contrast", "Ranking", "compare_runs", "rank_methods"]
+
 
 class Contrast(NamedTuple):
     """Two methods compared. `p` and `holm_p` are None where no test is possible; `verdict` says why."""

@@ -11,6 +11,8 @@ import pandas as pd
 from mofuzzy.files import write_text
 from mofuzzy.spreadsheets import write_csv
 
+__all__ = ["Table"]
+
 SUFFIXES = (".csv", ".md", ".tex")
 NO_VALUE = "–"
 ROWS_PER_PAGE = 36

@@ -12,7 +12,7 @@ from mofuzzy.operators.paper import require_encoding
 from mofuzzy.operators.relocation import relocate
 from mofuzzy.problems.priced import PRICE_GENES, PricedProblem
 
-STEP_SIZES = (0.02, 0.3)  # of the prices, drawn evenly on a logarithmic scale
+STEP_SIZES = (0.005, 0.3)  # of the prices, drawn evenly on a logarithmic scale
 GUIDED_SHARE, RANDOM_SHARE = 0.7, 0.1  # of mutations; the rest keep their centres
 GUIDED_MOVES = 3
 NOISE = 0.1  # the guide ignores capacities, so it must not always lead to the same centres

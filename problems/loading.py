@@ -51,7 +51,7 @@ def load(
     require_encoding(encoding)
     if isinstance(source, Instance):
         return source
-    if isinstance(source, str) and (instance := _built_in(source)):
+    if isinstance(source, str) and (instance := built_in(source)):
         if os.path.exists(source):
             logging.getLogger("mofuzzy").warning(
                 "%s is the built-in instance. For the file or folder of that name, write ./%s", source, source
@@ -80,7 +80,7 @@ def load_stored(path: Path, name: str) -> Instance:
     return build_instance(name, read_mapping(read_json(path), findings), ".", findings)
 
 
-def _built_in(name: str) -> Instance | None:
+def built_in(name: str) -> Instance | None:
     # Another letter case is the built-in only where it cannot be the user's own file.
     spelt = re.sub("^i", "I", name.lower())
     if spelt != name and os.path.exists(name):

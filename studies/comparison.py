@@ -4,15 +4,17 @@ import os
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from mofuzzy import plots
 from mofuzzy.budget import Budget
 from mofuzzy.errors import InputError, require_whole
-from mofuzzy.files import read_json, replacing, write_json
-from mofuzzy.indicators import REFERENCE_POINT, dominated_share, hypervolume
+from mofuzzy.files import read_json, write_json
+from mofuzzy.indicators import REFERENCE_POINT, dominated_share
 from mofuzzy.notebook import html_tables
 from mofuzzy.problems.extremes import is_provable
 from mofuzzy.problems.instance import Instance
@@ -72,6 +74,10 @@ class Comparison:
 
         `dominated_by_<method>` says whether that method's front dominates the row's λ solution.
         """
+        return self._table.copy()
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
         rows = []
         for name, result in self.results.items():
             row: dict[str, Any] = {
@@ -87,7 +93,7 @@ class Comparison:
                 beaten = dominated_share(rival.front_memberships().round(10), point.round(10)) > 0
                 row[f"dominated_by_{other}"] = None if other == name else beaten
             if result.front is not None:
-                row |= {"points": len(result.front), "hypervolume": hypervolume(result.front_memberships())}
+                row |= {"points": len(result.front), "hypervolume": result.history[-1]["hypervolume"]}
                 if self.reference:
                     regret = self.reference.regret(result)
                     row |= {"mean_regret": regret.mean(), "worst_regret": regret.max()}
@@ -116,8 +122,7 @@ class Comparison:
         write_json(path / INDEX, index)
         write_csv(self.table(), path / SUMMARY)
         write_csv(front_table(self.fronts or self.results), path / FRONT)
-        with replacing(path / FIGURE) as scratch:
-            front_figure(self).savefig(scratch, dpi=300)
+        plots.save(front_figure(self), path / FIGURE)
         write_report(path)
 
     def _repr_html_(self) -> str:

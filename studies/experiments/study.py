@@ -12,7 +12,7 @@ from typing import Any
 
 from mofuzzy.errors import InputError, require_between, require_known, require_whole
 from mofuzzy.problems.instance import Instance
-from mofuzzy.problems.loading import Source, _built_in, load
+from mofuzzy.problems.loading import Source, built_in, load
 from mofuzzy.problems.objectives import SPREADS, chosen_objectives
 from mofuzzy.studies.methods import Method, find_method
 from mofuzzy.studies.reference import STANDARD
@@ -82,7 +82,7 @@ def load_instances(study: Study) -> dict[str, Instance]:
     """The study's instances by label."""
 
     def loaded(source: Any) -> Instance:
-        if study.file and isinstance(source, str) and source and not _built_in(source):
+        if study.file and isinstance(source, str) and source and not built_in(source):
             source = study.file.parent / os.path.expanduser(source)
         return load(source, decimal=study.decimal, encoding=study.encoding)
 

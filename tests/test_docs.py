@@ -1,0 +1,79 @@
+"""Every command and snippet of the README and the manual, each page in order in a folder of its own."""
+
+import doctest
+import importlib
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mofuzzy.studies.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+# These are how the tests themselves come to run.
+SET_UP = ("make test", "python3 -m venv", ". .venv/bin/activate", "pip install", "pytest")
+
+
+def run_command(line, monkeypatch):
+    program, *words = shlex.split(line, comments=True)
+    if program == "make":
+        recipe = subprocess.run(
+            ["make", "-n", *words], cwd=ROOT, capture_output=True, text=True, check=True
+        ).stdout
+        for command in re.findall(r"^\.venv/bin/(mofuzzy .*)", recipe, re.MULTILINE) or [recipe]:
+            run_command(command, monkeypatch)
+        return
+    if program == "python" and words[0].startswith("benchmarks/"):
+        subprocess.run([sys.executable, ROOT / words[0], *words[1:], "--quick"], check=True)
+        return
+    with pytest.raises(SystemExit) as ended:
+        if program == "mofuzzy":
+            main(words + ["--evaluations", "300"] * (words[0] == "compare"))
+        assert (program, words[0]) == ("python", "-m"), f"no way to test: {line}"
+        monkeypatch.setattr(sys, "argv", [*words[1:], "--quick"])
+        runpy.run_module(words[1], run_name="__main__", alter_sys=True)
+    assert ended.value.code == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_page_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    names = {"__name__": "manual"}
+    for language, title, text in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            Path(title).parent.mkdir(exist_ok=True)
+            Path(title).write_text(text, "utf-8")
+        elif language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        elif language == "sh":
+            for line in text.splitlines():
+                if not line.startswith(SET_UP):
+                    run_command(line, monkeypatch)
+        else:
+            assert language == "text"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = page.read_text("utf-8")
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    for name in re.findall(r"`((?:mofuzzy|problems|operators|studies|tests|benchmarks)/[\w/.-]*)`", text):
+        assert (ROOT / name).exists(), name
+
+
+def test_the_examples_in_docstrings_hold():
+    files = [file for file in (ROOT / "mofuzzy").glob("*.py") if ">>>" in file.read_text("utf-8")]
+    outcomes = [doctest.testmod(importlib.import_module(f"mofuzzy.{file.stem}")) for file in files]
+    assert sum(outcome.attempted for outcome in outcomes) > 5
+    assert not any(outcome.failed for outcome in outcomes)
