@@ -54,7 +54,7 @@ def variations(quick):
 
 
 def highs(quick):
-    """HiGHS on the full model, with the extremes given and ten times the seconds of `lagrangian` with its own."""
+    """HiGHS on the full model, given the extremes and ten times the seconds that `lagrangian` takes."""
     header("Instance", "`lagrangian` λ", "Seconds", "HiGHS λ, divisible", "HiGHS bound", "Seconds")
     for name in ["south-khorasan"] if quick else ["I9", "I16", "I25"]:
         (value, _, _, seconds), _ = afresh(timed_solve, name, {})
@@ -99,7 +99,7 @@ def search_seconds(name, method, generations):
 
 
 def searches(quick):
-    """The paper's settings on I25. `idle` is pymoo's GA, 220 × 1000, with a problem and operators that do nothing."""
+    """The paper's settings on I25. `idle` is pymoo's GA with a problem and operators that do nothing."""
     name, generations = ("south-khorasan", 2) if quick else ("I25", 1000)
     extremes_of(load(name))
     header("Search", "Seconds", "Times `idle`", "MB")

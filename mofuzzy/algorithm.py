@@ -19,6 +19,9 @@ from mofuzzy.errors import InputError, require_known
 class BudgetedAlgorithm(Algorithm):
     """A single-objective algorithm that refuses misspelt keywords and never overruns its evaluations."""
 
+    termination: Any
+    opt: Population
+
     def __init__(self, sampling: Sampling | np.ndarray | None, **kwargs: Any) -> None:
         signatures = (inspect.signature(kind.__init__) for kind in (type(self), Algorithm))
         known = {name for signature in signatures for name in signature.parameters} - {"self", "kwargs"}

@@ -14,7 +14,7 @@ def compiled(function: Function) -> Function:
 
 
 def compiled_bare(function: Function) -> Function:
-    """The same for a function that makes no array. It counts no references, which would cost more than it does."""
+    """The same for a function that makes no array. It skips reference counts, which are costly."""
     return _compile(function, _nrt=False)
 
 

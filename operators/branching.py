@@ -116,7 +116,7 @@ class Tree:
             (handovers, SPLIT, np.inf),
         ):
             if questions := set(map(tuple, np.argwhere((low <= usage) & (usage < high)).tolist())) - asked:
-                question = max(sorted(questions), key=lambda at: self._promise(at, min(usage[at], 1 - SPLIT)))
+                question = max(sorted(questions), key=lambda at: self._promise(at, float(usage[at])))
                 prices = bound.state.astype(np.float32)  # any prices give a bound, so half the memory will do
                 node = _Node(-value, next(self._numbers), decisions, prices, question, usage[question])
                 heapq.heappush(self._open, node)
@@ -128,7 +128,7 @@ class Tree:
         usual = self._falls_by_kind[len(question)]
         seen = self._falls.get(question, 0) + usual / usual[:, 1:]
         no, yes = seen[:, 0] / seen[:, 1]
-        return float(no * usage * yes * (1 - usage))
+        return float(no * usage * yes * max(1 - usage, SPLIT))
 
     def _draw_plan(self, bound: Bound, stop: Stop) -> None:
         incumbent, before = self._incumbent, self._incumbent.work

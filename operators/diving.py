@@ -13,7 +13,7 @@ UNUSED, ALWAYS_USED = 0.01, 0.97
 
 
 def dive(relaxation: Relaxation, root: Bound, stop: Stop) -> tuple[np.ndarray, Bound]:
-    """Fix the centres that the relaxed solutions agree on, and the most used of the rest; price again; repeat.
+    """Fix the centres that the relaxed solutions agree on, and the most used other; price again; repeat.
 
     Returns the open centres and the last prices.
     """

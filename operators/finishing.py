@@ -23,7 +23,7 @@ ROUNDING_LOSS = 2e-4
 
 
 class Finish:
-    """Among drafts within SLACK of the incumbent's least score, keeps the one with the largest sum of scores."""
+    """Of the drafts within SLACK of the incumbent's least score, keeps that with the largest sum."""
 
     def __init__(self, incumbent: Incumbent, stop: Stop) -> None:
         assert incumbent.draft is not None and incumbent.completion is not None

@@ -14,7 +14,7 @@ ESTIMATE_RATES = (0.03, 0.001)
 
 
 class Incumbent:
-    """Scores sets of open centres, first by the relaxation and then, if they may win, by the linear program."""
+    """Scores sets of open centres by the relaxation, and those that may win by the linear program."""
 
     def __init__(self, instance: Instance, spreads: str, goal: Goal) -> None:
         self.instance, self.spreads, self.goal = instance, spreads, goal

@@ -12,7 +12,7 @@ from mofuzzy.operators.paper import require_encoding
 from mofuzzy.operators.relocation import relocate
 from mofuzzy.problems.priced import PRICE_GENES, PricedProblem
 
-STEP_SIZES = (0.005, 0.3)  # of the prices, drawn evenly on a logarithmic scale
+LEAST_STEP, LARGEST_STEP = 0.005, 0.3  # of the prices, drawn evenly on a logarithmic scale
 GUIDED_SHARE, RANDOM_SHARE = 0.7, 0.1  # of mutations; the rest keep their centres
 GUIDED_MOVES = 3
 NOISE = 0.1  # the guide ignores capacities, so it must not always lead to the same centres
@@ -82,7 +82,7 @@ class PricedMutation(Mutation):
     ) -> np.ndarray:
         require_encoding(self, problem, "priced")
         mutants, rng = np.array(X, dtype=float, order="C"), random_state
-        size = np.exp(rng.uniform(*np.log(STEP_SIZES), (len(X), 1)))
+        size = LEAST_STEP * (LARGEST_STEP / LEAST_STEP) ** rng.random((len(X), 1))
         shifted = mutants[:, -PRICE_GENES:] + size * rng.standard_normal((len(X), PRICE_GENES))
         mutants[:, -PRICE_GENES:] = shifted.clip(0, 1)
         kind = rng.random(len(X))

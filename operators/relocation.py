@@ -94,7 +94,7 @@ def _effects(
 def _add_item(
     worth: np.ndarray, opened: np.ndarray, own: int, entering: np.ndarray, effect: np.ndarray
 ) -> None:
-    """One area's part in `_effects`, or that of the centre `own`, which hands nothing over while it is open."""
+    """An area's part in `_effects`, or that of the centre `own`, which hands over only while closed."""
     count = len(worth)
     first, best, second, is_open = -1, -np.inf, -np.inf, False
     for i in opened:

@@ -17,7 +17,7 @@ def whole_plan(completion: Completion, draft: Draft, stop: Stop) -> Plan:
     """A plan that keeps every rule, with the draft's centres and hand-overs.
 
     One unit short of the fairness floor costs more than any other rounding, so the floors are made whole
-    first and the program is solved again. It is then a network flow, whose solution is whole nearly everywhere.
+    first and the program is solved again. It is then a network flow, whose solution is nearly whole.
     """
     instance = completion.model.instance
     need = np.zeros_like(instance.whole_demand)
@@ -54,7 +54,7 @@ def _rounded(instance: Instance, draft: Draft, need: np.ndarray) -> Plan:
 def _round(
     exact: np.ndarray, held: np.ndarray, kept: np.ndarray, need: np.ndarray, demand: np.ndarray
 ) -> np.ndarray:
-    """Whole shipments [centre, area] near `exact`, within `held` and `demand`, that meet `need` if they can."""
+    """Whole shipments [centre, area] near `exact`, within `held` and `demand`, meeting `need` if they can."""
     whole = np.floor(exact + NOISE).astype(np.int64).clip(0)
     # With billions of units, the solver's tolerance is itself some units.
     for lines, limits in ((whole, held), (whole.T, demand)):
@@ -62,9 +62,9 @@ def _round(
             while (excess := line.sum() - limit) > 0:
                 line[line.argmax()] -= min(excess, line.max())
     left, fraction = held - whole.sum(axis=1), exact - whole
-    for j in np.flatnonzero(whole.sum(axis=0) < need):
+    for j in np.flatnonzero(whole.sum(axis=0) < need).tolist():
         for reserve in (kept, np.zeros_like(kept)):
-            for i in np.argsort(-fraction[:, j], kind="stable"):
+            for i in np.argsort(-fraction[:, j], kind="stable").tolist():
                 units = max(min(need[j] - whole[:, j].sum(), left[i] - reserve[i]), 0)
                 whole[i, j] += units
                 left[i] -= units

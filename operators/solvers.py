@@ -1,4 +1,4 @@
-"""The two methods that prove a bound. In both, searching ends when `search` is due, and all work when `clock` is."""
+"""The two methods that prove a bound. Searching ends when `search` is due, and all work when `clock` is."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -28,7 +28,7 @@ Report = Callable[[float], None]
 
 
 class Solution(NamedTuple):
-    """A plan, a proven bound on its goal with divisible shipments, and whether a stop cut the search short."""
+    """A plan, a proven bound on its goal with divisible shipments, and whether a stop cut it short."""
 
     plan: Plan
     bound: float
@@ -38,7 +38,7 @@ class Solution(NamedTuple):
 def lagrangian(
     incumbent: Incumbent, clock: Stop, search: Stop, report: Report, *, gap: float, effort: float
 ) -> Solution:
-    """Bound the goal, draw a plan from the bound, improve it, and branch until `gap` is proven or work is spent."""
+    """Bound the goal, draw a plan, improve it, and branch until `gap` is proven or the work is spent."""
     phase = search.share(SEARCH_SHARE)
     root, bound, cut_short = _search(incumbent, clock, phase, report, gap, effort)
     if incumbent.draft is None:
@@ -51,7 +51,7 @@ def lagrangian(
 def exact(
     incumbent: Incumbent, clock: Stop, search: Stop, report: Report, *, gap: float, nodes: int
 ) -> Solution:
-    """Go on from the Lagrangian plan with HiGHS on the whole model, until `gap` is proven or `nodes` are used."""
+    """Go on from the Lagrangian plan with HiGHS, until `gap` is proven or `nodes` are used."""
     phase = search.share(SEARCH_SHARE)
     root, bound, cut_short = _search(
         incumbent, clock, phase, lambda done: report(done / 3), max(gap, 1e-3), 1
@@ -78,7 +78,7 @@ def exact(
 def _search(
     incumbent: Incumbent, clock: Stop, stop: Stop, report: Report, gap: float, effort: float
 ) -> tuple[Bound, float, bool]:
-    """Fill the incumbent. Returns the root's prices, the best bound, and whether the stop cut a phase short."""
+    """Fill the incumbent. Returns the root's prices, the best bound, and whether time ran out."""
     report(0)
     root = incumbent.relaxation.bound(ROOT_STEPS, stop=(phase := stop.share(0.4)))
     cut_short = phase.due

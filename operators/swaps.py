@@ -15,7 +15,7 @@ LEAST_GAIN = 2e-5  # relative; the estimates are no sharper
 def improve(
     incumbent: Incumbent, opened: np.ndarray, start: Bound, root: Bound, most_work: float, stop: Stop
 ) -> list[np.ndarray]:
-    """Take each move that raises the estimate, until none does. Returns the sets passed through, best first."""
+    """Take each move that raises the estimate, until none does. Returns the sets reached, best first."""
     current, path, tried = incumbent.estimate(opened, start, -np.inf, stop), [opened], {opened.tobytes()}
     current = incumbent.estimate(opened, current, -np.inf, stop)
     moves = neighbours(incumbent.instance, opened, root)
@@ -34,7 +34,7 @@ def improve(
 
 
 def neighbours(instance: Instance, opened: np.ndarray, root: Bound) -> Iterator[np.ndarray]:
-    """Swaps, openings and closings, in one period or in all from one on, the likeliest by the root's prices first."""
+    """Swaps, openings and closings, in one period or in all from one on, the most promising first."""
     periods, centres = opened.shape
     worth = np.where(instance.candidate, root.usage.worth, 0)
     merit = np.pad(worth / (worth.std() or 1) + root.usage.open, ((0, 0), (0, 1)))  # the last is no centre

@@ -7,7 +7,7 @@ from mofuzzy.compiled import compiled
 
 @compiled
 def cheapest_floors(best: np.ndarray, demand: np.ndarray, units: np.ndarray, effort: float) -> np.ndarray:
-    """A floor for each row, such that their sum is `effort` of the most that `units` allow, at the least loss.
+    """The floors, one per row, that sum to `effort` of the most that `units` allow, at the least loss.
 
     A row is one period and commodity; `best` is each area's gain per unit. Raising a floor takes stock from
     the least gainful area still served in full, so its cost rises in steps, and the cheapest steps are taken.

@@ -9,7 +9,7 @@ from mofuzzy.problems.program import Program
 from mofuzzy.problems.stopping import Stop
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
-# Our starts are all but optimal, so plain branching proves it several times sooner than sub-MIPs and restarts.
+# Our starts are all but optimal, so plain branching proves it sooner than sub-MIPs and restarts do.
 FROM_GOOD_START = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,

@@ -1,6 +1,6 @@
 """The best flow of one commodity through fixed open centres, by successive shortest paths.
 
-The nodes are each period's open centres and one node for "outside". Areas and closed centres are not nodes but
+The nodes are each period's open centres and one node for "outside". Areas and closed centres are
 items placed at nodes, so an arc is the cheapest way of moving an item, and the graph stays tiny. Each period
 has a group of takers, which use stock up where they are placed, and a group of givers, which add it.
 """
@@ -15,7 +15,7 @@ _CARRY, _UNCARRY = -1, -2
 
 
 class Network(NamedTuple):
-    """Group 2t holds period t's takers and 2t + 1 its givers. The last column, and the last node, is outside."""
+    """Group 2t holds period t's takers and 2t + 1 its givers. The last column and node are outside."""
 
     gain: np.ndarray  # per unit: [group, item, column]
     placed: np.ndarray  # units: [group, item, column]
@@ -112,7 +112,7 @@ def balance(net: Network) -> None:
 
 @compiled_bare
 def _shortest_path(net: Network, distance: np.ndarray, path: np.ndarray) -> int:
-    """Dijkstra from the nodes with stock to spare to the nearest that lacks some, which is returned, or −1."""
+    """Dijkstra from the nodes with stock to spare to the nearest that lacks some; −1 if none does."""
     nodes, width, price = len(distance), net.gain.shape[2] - 1, net.price
     for node in range(nodes):
         distance[node], path[0, node], path[1, node] = 0.0 if net.excess[node] > 0 else np.inf, 0, -1

@@ -82,11 +82,11 @@ def coefficients(instance: Instance, spreads: str) -> Coefficients:
 def evaluate(plan: Plan, spreads: str) -> np.ndarray:
     """The four objectives of a plan, with their natural signs."""
     terms = coefficients(plan.instance, spreads)
-    shipped = np.nonzero(plan.shipments)
+    shipped = plan.shipments != 0
     t, c, i = np.nonzero(plan.handover != NO_HANDOVER)
     costs = (
         terms.constant
-        + (terms.shipment[:, *shipped] * plan.shipments[shipped]).sum(axis=1)
+        + (terms.shipment[:, shipped] * plan.shipments[shipped]).sum(axis=1)
         + terms.opening[:, plan.first_openings].sum(axis=1)
         + terms.handover[:, t, c, i, plan.handover[t, c, i]].sum(axis=1)
     )

@@ -55,6 +55,7 @@ class PricedProblem(ReliefProblem):
 
     @cached_property
     def pricing(self) -> Pricing:
+        """:meta private:"""
         # Equal weights let each cost decide between routes about equally. The scale is the instance's own,
         # not the extremes', so that a stored genome always decodes alike.
         data, routes = self.arrays, self.instance.routes
@@ -134,7 +135,7 @@ def _decode(
     keep: bool,
 ) -> np.ndarray:
     """The four objectives of each genome. With `keep`, the plan's arrays are filled too."""
-    periods, commodities, count = data.stock.shape
+    periods, commodities, _ = data.stock.shape
     values = np.zeros((len(X), 4))
     need = np.zeros((periods, data.demand.shape[2]), np.int64)
     for row in range(len(X)):
@@ -183,7 +184,7 @@ def _open(data: Data, choice: Choice, net: Network, opened: np.ndarray, values: 
 
 @compiled_bare
 def _set_up(data: Data, choice: Choice, net: Network, c: int, need: np.ndarray, opened: np.ndarray) -> None:
-    """Place every item where it gains most. Takers 2j and 2j + 1 are area j's floor and the rest of its demand."""
+    """Place every item where it gains most. Takers 2j and 2j + 1 are area j's floor and other demand."""
     (periods, width), areas = choice.centres.shape, need.shape[1]
     _clear(net)
     largest, price, all_stock = 1e-300, 0.0, 1

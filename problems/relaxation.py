@@ -15,8 +15,9 @@ from mofuzzy.problems.goal import CLOSED, FREE, OPEN, Goal
 from mofuzzy.problems.instance import Instance
 from mofuzzy.problems.limits import carry_limit, floor_limit
 from mofuzzy.problems.objectives import coefficients
+from mofuzzy.problems.prices import Terms, Usage, split
 from mofuzzy.problems.stopping import Stop
-from mofuzzy.problems.subgradient import Terms, Usage, descend, split
+from mofuzzy.problems.subgradient import descend
 
 WORK_PER_CALL = 2e7  # offers looked at between two glances at the clock
 

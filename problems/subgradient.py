@@ -1,70 +1,15 @@
 """The compiled core of the Lagrangian bound; relaxation.py explains it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mofuzzy.compiled import compiled
 from mofuzzy.problems.goal import CLOSED, OPEN
+from mofuzzy.problems.market import clearing_price, offers, trade
+from mofuzzy.problems.prices import Prices, Terms, Usage, split
 
 MOMENTUM = 0.9
 LEAST_LOG_WEIGHT = -12.0
 MEMORY = 0.99  # of the mean square slope, which normalises each price's step
-
-
-class Terms(NamedTuple):
-    """An instance and a goal, as the relaxation reads them."""
-
-    max_open: np.ndarray
-    stock: np.ndarray
-    has_stock: np.ndarray
-    demand: np.ndarray
-    carry_limit: np.ndarray
-    floor_limit: np.ndarray
-    shipment: np.ndarray
-    opening: np.ndarray
-    handover: np.ndarray  # [objective, period, commodity, to, from]
-    columns: np.ndarray
-    scale: np.ndarray
-    offset: np.ndarray  # with the objectives' constants in it
-
-
-class Prices(NamedTuple):
-    """Views of one vector: the logarithms of the scores' weights, and a price on each relaxed row."""
-
-    weight: np.ndarray
-    delivery: np.ndarray
-    handover: np.ndarray
-    carry: np.ndarray
-    opening: np.ndarray
-    level: np.ndarray  # no price, but the latest joint move of all that value one period's stock
-
-
-class Usage(NamedTuple):
-    """What the relaxed solutions chose, as running means."""
-
-    open: np.ndarray
-    handover: np.ndarray  # [period, commodity, to, from]
-    worth: np.ndarray  # of opening each centre, at the best prices
-
-
-@compiled
-def split(vector: np.ndarray, terms: Terms) -> Prices:
-    """The parts of a vector of prices, slopes or step sizes."""
-    periods, commodities, centres = terms.stock.shape
-    a = len(terms.columns)
-    b = a + terms.demand.size
-    c = b + terms.stock.size
-    d = c + terms.stock.size
-    e = d + periods * centres
-    return Prices(
-        vector[:a],
-        vector[a:b].reshape(terms.demand.shape),
-        vector[b:c].reshape((periods, commodities, centres)),
-        vector[c:d].reshape((periods, commodities, centres)),
-        vector[d:e].reshape((periods, centres)),
-        vector[e:].reshape((periods + 1, commodities)),
-    )
 
 
 @compiled
@@ -199,8 +144,8 @@ def _relaxed(
                     slope.handover[t, c, i] += 1
                     worth[t, i] -= prices.handover[t, c, i]
                 if status[t, i] != CLOSED:
-                    supply, profit = _offers(terms, status, allowed, prices, gain, t, c, i, market)
-                    price = clearing[t, c, i] = _clearing_price(market, supply, clearing[t, c, i])
+                    supply, profit = offers(terms, status, allowed, prices, gain, t, c, i, market)
+                    price = clearing[t, c, i] = clearing_price(market, supply, clearing[t, c, i])
                     profit += price * supply
                     for n in range(market.shape[1]):
                         profit += market[1, n] * max(market[0, n] - price, 0.0)
@@ -220,8 +165,8 @@ def _relaxed(
             for c in range(commodities):
                 if terms.has_stock[t, c, i] and status[t, i] != OPEN:
                     slope.handover[t, c, i] -= 1
-                supply, _ = _offers(terms, status, allowed, prices, gain, t, c, i, market)
-                _trade(terms, t, c, i, market, supply, clearing[t, c, i], slope, totals, blend, usage)
+                supply, _ = offers(terms, status, allowed, prices, gain, t, c, i, market)
+                trade(terms, t, c, i, market, supply, clearing[t, c, i], slope, totals, blend, usage)
     mean = 0.0
     for n, column in enumerate(terms.columns):
         slope.weight[n] = terms.offset[n] + terms.scale[n] * totals[column]
@@ -275,115 +220,3 @@ def _openings(
             if t == first or status[t, i] == OPEN or (status[t, i] != CLOSED and prices.opening[t, i] > 0):
                 slope.opening[t, i] += 1
     return value
-
-
-@compiled
-def _offers(
-    terms: Terms,
-    status: np.ndarray,
-    allowed: np.ndarray,
-    prices: Prices,
-    gain: np.ndarray,
-    t: int,
-    c: int,
-    i: int,
-    market: np.ndarray,
-) -> tuple[float, float]:
-    """Write the unit price and the size of each offer that a centre has, in rows 0 and 1 of `market`.
-
-    The centre is taken to buy all the hand-overs and carried stock on offer, and may sell them back at the
-    same price, which leaves one knapsack. Returns its supply and its profit after that purchase.
-    """
-    areas, centres = terms.demand.shape[2], terms.stock.shape[2]
-    price, size = market[0], market[1]
-    a, b, d = gain[0], gain[1], gain[2]
-    first, second, third = terms.shipment[0, t, c, i], terms.shipment[1, t, c, i], terms.shipment[2, t, c, i]
-    delivery, demand = prices.delivery[t, c], terms.demand[t, c]
-    for j in range(areas):
-        price[j] = a * first[j] + b * second[j] + d * third[j] - delivery[j]
-    for j in range(areas):
-        size[j] = demand[j]
-    supply, profit = terms.stock[t, c, i], 0.0
-    first, second, third = terms.handover[0, t, c, i], terms.handover[1, t, c, i], terms.handover[2, t, c, i]
-    may_give, stock, handover = allowed[t, c, i], terms.stock[t, c], prices.handover[t, c]
-    for giver in range(centres):
-        cost = (handover[giver] - a * first[giver] - b * second[giver] - d * third[giver]) * may_give[giver]
-        units = stock[giver] * may_give[giver]
-        price[areas + giver], size[areas + giver] = cost / max(units, 1.0), units
-        supply += units
-        profit -= cost if units else min(cost, 0.0)
-    price[-2], size[-2], price[-1], size[-1] = 0.0, 0.0, prices.carry[t, c, i], 0.0
-    if t > 0 and status[t - 1, i] != CLOSED:
-        price[-2], size[-2] = prices.carry[t - 1, c, i], terms.carry_limit[t - 1, c]
-    if t + 1 < len(status) and status[t + 1, i] != CLOSED:
-        size[-1] = terms.carry_limit[t, c]
-    return supply + size[-2], profit - price[-2] * size[-2]
-
-
-@compiled
-def _clearing_price(market: np.ndarray, supply: float, guess: float) -> float:
-    """The price, at least 0, at which the best offers use up the supply; by quickselect from a guess.
-
-    Any price of at least 0 gives a valid bound. This one gives the least.
-    """
-    price, size, kept_price, kept_size = market[0], market[1], market[2], market[3]
-    count, pivot = len(price), guess
-    while True:
-        above = 0.0
-        for n in range(count):
-            above += size[n] * (price[n] > pivot)
-        low, high = (pivot, np.inf) if above > supply else (0.0, pivot)
-        if above <= supply:
-            for n in range(count):
-                supply -= size[n] * (price[n] >= pivot)
-            if supply < 0:
-                return pivot
-        kept = 0
-        for n in range(count):
-            offer = price[n]
-            kept_price[kept], kept_size[kept] = offer, size[n]
-            kept += (low < offer) & (offer < high)
-        if kept == 0:
-            return 0.0
-        price, size, count, pivot = kept_price, kept_size, kept, kept_price[kept // 2]
-
-
-@compiled
-def _trade(
-    terms: Terms,
-    t: int,
-    c: int,
-    i: int,
-    market: np.ndarray,
-    supply: float,
-    clearing: float,
-    slope: Prices,
-    totals: np.ndarray,
-    blend: float,
-    usage: Usage,
-) -> None:
-    """Add what an open centre buys and sells to the slopes and the objectives."""
-    areas, centres = terms.demand.shape[2], terms.stock.shape[2]
-    price, size, taken = market[0], market[1], market[2]
-    tied = 0.0
-    for n in range(len(price)):
-        supply -= size[n] * (price[n] > clearing)
-        tied += size[n] * (price[n] == clearing)
-    part = min(supply / tied, 1.0) if tied > 0 and clearing > 0 else 0.0
-    for n in range(len(price)):
-        taken[n] = 1.0 if price[n] > clearing else part if price[n] == clearing else 0.0
-    for j in range(areas):
-        if taken[j]:
-            slope.delivery[t, c, j] -= taken[j] * size[j]
-            for objective in range(3):
-                totals[objective] += terms.shipment[objective, t, c, i, j] * taken[j] * size[j]
-    for giver in range(centres):
-        bought = 1 - taken[areas + giver] if size[areas + giver] else 1.0 * (price[areas + giver] < 0)
-        if bought:
-            slope.handover[t, c, giver] -= bought
-            usage.handover[t, c, i, giver] += blend * bought
-            for objective in range(3):
-                totals[objective] += terms.handover[objective, t, c, i, giver] * bought
-    if t > 0:
-        slope.carry[t - 1, c, i] -= (1 - taken[-2]) * size[-2]
-    slope.carry[t, c, i] += taken[-1] * size[-1]

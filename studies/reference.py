@@ -32,7 +32,7 @@ SOLVERS: dict[str, tuple[Any, dict[str, float]]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reference:
-    """For each direction r: a proven bound on the best min(μ − r), and the best plan found, with its objectives.
+    """For each direction r: a proven bound on the best min(μ − r), and the best plan found.
 
     `directions` has a column per optimised objective and `objectives` all four. The first 16 rows are the
     standard directions.
@@ -109,8 +109,8 @@ def reference_front(
 ) -> Reference:
     """Solve once per direction, by `lagrangian` or `exact`.
 
-    Directions beyond the standard 16 are drawn alike, except with two objectives, where they are spread evenly
-    from one end of the curve to the other.
+    Directions beyond the standard 16 are drawn alike, except with two objectives, where they are spread
+    evenly from one end of the curve to the other.
     """
     require_whole("The number of directions", directions, STANDARD)
     require_known("reference method", method, SOLVERS)
@@ -138,5 +138,6 @@ def reference_front(
 
 def _along_curve(step: int, steps: int, ends: np.ndarray) -> np.ndarray:
     """First the two directions in which one objective alone counts, then those between their plans."""
-    difference = (1.0, -1.0)[step] if step < 2 else np.linspace(*(ends[:, 0] - ends[:, 1]), steps)[step - 1]
+    first, last = (1.0, -1.0) if step < 2 else ends[:, 0] - ends[:, 1]
+    difference = first + (last - first) * (step if step < 2 else (step - 1) / (steps - 1))
     return np.minimum([difference, -difference], 0)

@@ -45,7 +45,9 @@ def solve(
         logging.getLogger("mofuzzy").info("%s counts no evaluations, so only a time limits it.", found.name)
     answer = found.run(task, settings)
     report(1.0)
-    fields = vars(answer) | {"objectives": checked_objectives(answer.plan, spreads, answer.objectives)}
+    fields: dict[str, Any] = vars(answer) | {
+        "objectives": checked_objectives(answer.plan, spreads, answer.objectives)
+    }
     return Result(
         method=found.name,
         seed=task.seed,

@@ -59,9 +59,8 @@ def describe_plan(plan: Plan) -> list[str]:
     lines.append(f"Total cost (low, mode, high): ({', '.join(corners)})")
     delivered, deliverable = plan.delivered.sum(), deliverable_units(data)
     if deliverable:
-        lines.append(
-            f"Delivered: {delivered / deliverable:.1%} of the deliverable stock ({delivered:,} of {deliverable:,} units)"
-        )
+        units = f"{delivered:,} of {deliverable:,} units"
+        lines.append(f"Delivered: {delivered / deliverable:.1%} of the deliverable stock ({units})")
     else:
         lines.append("Delivered: nothing, as no stock meets a demand")
     if data.whole_demand.any():

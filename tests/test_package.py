@@ -62,7 +62,8 @@ def test_the_wheel_lacks_no_file_and_runs_beside_a_users_own_modules(tmp_path):
 
     for name in FOLDERS[1:]:
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the user has one of these')")
-    code = "import mofuzzy.operators.paper as p, mofuzzy.studies.cli as c; print(p.__file__); c.main(['check', 'south-khorasan'])"
+    code = "import mofuzzy.operators.paper as p, mofuzzy.studies.cli as c; print(p.__file__); "
+    code += "c.main(['check', 'south-khorasan'])"
     # Started in a checkout, Python finds ./mofuzzy first, and must still find the rest.
     for place, origin in ((tmp_path, "site"), (tmp_path / "source", "source")):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}

@@ -36,7 +36,12 @@ def check(
     identity = {"instance": {"name": data.name, "hash": data.hash}}
     if plan is None:
         extremes = extremes_of(data, form)
-        fields = {"objectives": None, "lambda": None, "violations": [], "optimised": extremes.varying(chosen)}
+        fields: dict[str, object] = {
+            "objectives": None,
+            "lambda": None,
+            "violations": [],
+            "optimised": extremes.varying(chosen),
+        }
         print(json.dumps({**identity, **fields, "spreads": form, **extremes.to_dict()}))
         return
     found = verdict.check(data, plan, objectives=objectives, spreads=spreads)

@@ -86,9 +86,8 @@ def _print(comparison: "Comparison") -> None:
     print_table(shown.rename(columns={"lambda": "λ"}))
     bound = comparison.lambda_bound if comparison.objective_bound is None else comparison.objective_bound
     assert bound is not None
-    print(
-        f"\nGaps are to the proven bound on {'λ' if comparison.objective_bound is None else aims}, {readable(bound)}."
-    )
+    bounded = "λ" if comparison.objective_bound is None else aims
+    print(f"\nGaps are to the proven bound on {bounded}, {readable(bound)}.")
     for line in describe_extremes(first):
         print(line)
     rows = table.set_index("method")
