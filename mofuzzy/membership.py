@@ -24,7 +24,8 @@ class Memberships:
         alike = self.ideal.ndim == 1 and self.ideal.shape == self.anti_ideal.shape
         if not alike or not np.isfinite([self.ideal, self.anti_ideal]).all():
             raise InputError(
-                f"The ideal is {ideal!r} and the anti-ideal {anti_ideal!r}. Give a finite number per objective."
+                f"The ideal is {ideal!r} and the anti-ideal {anti_ideal!r}. "
+                "Give finite numbers, as many of each."
             )
         span = self.ideal - self.anti_ideal
         self.active = abs(span) > COINCIDE * np.maximum(abs(self.ideal), abs(self.anti_ideal))

@@ -51,7 +51,10 @@ class Extremes:
         return Memberships(self.ideal[columns], self.anti_ideal[columns])
 
     def varying(self, objectives: tuple[str, ...]) -> tuple[str, ...]:
-        """Those of the named objectives whose extremes differ."""
+        """Those of the named objectives whose extremes differ.
+
+        :meta private:
+        """
         return tuple(itertools.compress(objectives, self.memberships(objectives).active))
 
     def to_dict(self) -> dict[str, Any]:
@@ -67,7 +70,10 @@ class Extremes:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Extremes":
-        """The inverse of `to_dict`."""
+        """The inverse of `to_dict`.
+
+        :meta private:
+        """
         ideal, anti_ideal = (
             np.array([stored[end][name] for name in OBJECTIVES], dtype=float) for end in ENDS
         )

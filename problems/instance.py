@@ -107,7 +107,10 @@ class Instance:
 
     @property
     def size_in_words(self) -> str:
-        """Such as "3 periods, 1 commodity, 3 centres, 9 areas"."""
+        """Such as "3 periods, 1 commodity, 3 centres, 9 areas".
+
+        :meta private:
+        """
         nouns = (
             ("period", "periods"),
             ("commodity", "commodities"),

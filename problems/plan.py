@@ -101,7 +101,10 @@ class Plan:
 
     @classmethod
     def empty(cls, instance: Instance) -> "Plan":
-        """Arrays for a decoder to fill: nothing open, handed over or shipped."""
+        """Arrays for a decoder to fill: nothing open, handed over or shipped.
+
+        :meta private:
+        """
         handover = np.full(instance.shape[:3], NO_HANDOVER, dtype=np.int64)
         return cls(instance, np.zeros_like(instance.candidate), handover, np.zeros(instance.shape, np.int64))
 

@@ -19,10 +19,11 @@ from mofuzzy.notebook import html_tables
 from mofuzzy.problems.extremes import is_provable
 from mofuzzy.problems.instance import Instance
 from mofuzzy.problems.loading import Source, load
-from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, chosen_objectives, columns_of
+from mofuzzy.problems.objectives import OBJECTIVES, chosen_objectives
 from mofuzzy.problems.tables.writing import export
 from mofuzzy.spreadsheets import write_csv
 from mofuzzy.studies.folders import FORMAT, claim, file_name, require_format
+from mofuzzy.studies.gaps import Bounds
 from mofuzzy.studies.methods import METHODS, Method, find_method
 from mofuzzy.studies.outputs import FRONT, REPORT, front_table, remove_outdated, save_result
 from mofuzzy.studies.parameters import standard_evaluations
@@ -50,17 +51,18 @@ class Comparison:
     @property
     def lambda_bound(self) -> float | None:
         """The tightest proven bound on λ."""
-        return min(
-            (r.lambda_bound for r in self.results.values() if r.lambda_bound is not None), default=None
-        )
+        return self._bounds.on_lambda
 
     @property
     def objective_bound(self) -> float | None:
         """The tightest proven bound on the objective, where only one is chosen."""
-        first = next(iter(self.results.values()))
-        sign = SIGNS[columns_of(first.optimised + first.left_out)[0]]
-        bounds = [r.objective_bound for r in self.results.values() if r.objective_bound is not None]
-        return max(bounds, key=lambda bound: sign * bound, default=None)
+        return self._bounds.on_objective
+
+    @property
+    def _bounds(self) -> Bounds:
+        runs = list(self.results.values())
+        bounds = (Bounds(run.lambda_bound, run.objective_bound) for run in runs)
+        return Bounds.tightest(bounds, runs[0].optimised + runs[0].left_out)
 
     @property
     def fronts(self) -> dict[str, Result]:

@@ -84,7 +84,10 @@ class Reference:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any], instance: Instance) -> "Reference":
-        """The inverse of `to_dict`."""
+        """The inverse of `to_dict`.
+
+        :meta private:
+        """
         points = stored["points"]
         return cls(
             stored["method"],

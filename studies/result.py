@@ -22,6 +22,7 @@ from mofuzzy.problems.instance import Instance
 from mofuzzy.problems.objectives import OBJECTIVES, by_name, coefficients, columns_of
 from mofuzzy.problems.plan import Plan
 from mofuzzy.studies.folders import FORMAT
+from mofuzzy.studies.gaps import Bounds
 
 if TYPE_CHECKING:
     from mofuzzy.problems.encoding import ReliefProblem
@@ -87,14 +88,8 @@ class Result:
 
     def gap_to(self, lambda_bound: float | None, objective_bound: float | None = None) -> float | None:
         """The same against another run's bound, on the same instance, objectives and spreads."""
-        if objective_bound is not None:
-            (name,) = self.optimised + self.left_out
-            bound, value = objective_bound, self.objectives[name]
-        elif lambda_bound is not None:
-            bound, value = lambda_bound, self.lambda_
-        else:
-            return None
-        return abs(bound - value) / (abs(bound) or abs(value) or 1)
+        bounds = Bounds(lambda_bound, objective_bound)
+        return bounds.gap(self.lambda_, self.objectives, self.optimised + self.left_out)
 
     def front_memberships(self) -> np.ndarray:
         """The front as unclipped memberships, which the indicators take; the plan alone without a front."""

@@ -62,6 +62,8 @@ def run_search(task: Task, encoding: str, search: Search, own_evaluations: int) 
 
 
 def _spend(algorithm: Algorithm, problem: Tracked, seed: int) -> None:
-    for_lambda = isinstance(algorithm, BudgetedAlgorithm) or ".soo." in type(algorithm).__module__
+    # pymoo marks a single-objective algorithm only by the package that it is in.
+    stock = next(kind for kind in type(algorithm).__mro__ if kind.__module__.startswith("pymoo."))
+    for_lambda = isinstance(algorithm, BudgetedAlgorithm) or ".soo." in stock.__module__
     algorithm.termination = problem.budget.termination() if for_lambda else NoTermination()
     algorithm.setup(Zimmermann(problem) if for_lambda else problem, seed=seed).run()

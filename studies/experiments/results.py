@@ -21,6 +21,7 @@ from mofuzzy.statistics import Ranking, rank_methods
 from mofuzzy.studies.experiments import scoring, tables
 from mofuzzy.studies.experiments.design import Run
 from mofuzzy.studies.experiments.store import FAILED, MISSING, Record, Store
+from mofuzzy.studies.gaps import Bounds
 from mofuzzy.studies.reference import Reference
 from mofuzzy.studies.result import Result
 from mofuzzy.studies.storage import load_result, load_stored_instance
@@ -221,12 +222,13 @@ class StudyResults:
             if run in self._finished[instance]:
                 row |= record["objectives"] | record.get("front", {}) | scores.get(run, {})
                 row["optimised"] = " ".join(record["optimised"])
-                row["gap"] = scoring.gap(record, design.objectives, bounds)
+                row["gap"] = bounds.gap(record["lambda"], record["objectives"], design.objectives)
             rows.append(row)
         return rows
 
-    def _bounds(self, instance: str) -> tuple[float | None, float | None]:
-        return scoring.best_bounds(self._finished[instance].values(), self._design.objectives)
+    def _bounds(self, instance: str) -> Bounds:
+        bounds = (Bounds(r["lambda_bound"], r["objective_bound"]) for r in self._finished[instance].values())
+        return Bounds.tightest(bounds, self._design.objectives)
 
     def _fronts(self, instance: str) -> dict[Run, np.ndarray]:
         records = self._finished[instance].items()

@@ -10,7 +10,7 @@ import numpy as np
 from mofuzzy.archive import even_subset, non_dominated
 from mofuzzy.indicators import additive_epsilon, igd_plus
 from mofuzzy.membership import Memberships
-from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, columns_of
+from mofuzzy.problems.objectives import columns_of
 from mofuzzy.studies.experiments.design import Run
 from mofuzzy.studies.experiments.store import Record
 from mofuzzy.studies.reference import Reference
@@ -23,25 +23,6 @@ def memberships_of(record: Record, front: np.ndarray) -> np.ndarray:
     names = record["optimised"]
     scale = Memberships(*([record[end][name] for name in names] for end in ("ideal", "anti_ideal")))
     return scale.of(front[:, columns_of(names)])
-
-
-def best_bounds(records: Iterable[Record], objectives: list[str]) -> tuple[float | None, float | None]:
-    """The tightest proven bounds among the runs on one instance: on λ, and on the objective if it is one."""
-    finished = list(records)
-    sign = SIGNS[OBJECTIVES.index(objectives[0])]
-    on_lambda, on_objective = (
-        [record[key] for record in finished if record[key] is not None]
-        for key in ("lambda_bound", "objective_bound")
-    )
-    return min(on_lambda, default=None), max(on_objective, key=lambda bound: sign * bound, default=None)
-
-
-def gap(record: Record, objectives: list[str], bounds: tuple[float | None, float | None]) -> float | None:
-    """How far a run is from a bound, as a fraction of it; with one objective, in that objective."""
-    value, bound = record["lambda"], bounds[0]
-    if bounds[1] is not None:
-        value, bound = record["objectives"][objectives[0]], bounds[1]
-    return None if bound is None else abs(bound - value) / (abs(bound) or abs(value) or 1)
 
 
 def front_scores(
