@@ -22,9 +22,14 @@ class BudgetedAlgorithm(Algorithm):
     termination: Any
     opt: Population
 
-    def __init__(self, sampling: Sampling | np.ndarray | None, **kwargs: Any) -> None:
+    def __init__(
+        self, sampling: Sampling | np.ndarray | None, operators: dict[str, Any], /, **kwargs: Any
+    ) -> None:
         signatures = (inspect.signature(kind.__init__) for kind in (type(self), Algorithm))
         known = {name for signature in signatures for name in signature.parameters} - {"self", "kwargs"}
+        self._defaulted = [
+            name for name, given in {"sampling": sampling, **operators}.items() if given is None
+        ]
         for name in kwargs:
             require_known(f"keyword of {type(self).__name__}", name, sorted(known))
         super().__init__(**{"output": SingleObjectiveOutput(), **kwargs})
@@ -35,6 +40,15 @@ class BudgetedAlgorithm(Algorithm):
             raise InputError(
                 f"{type(self).__name__} takes one objective and {problem.name()} has {problem.n_obj}. "
                 "Wrap the problem in Zimmermann."
+            )
+        if getattr(problem, "vars", None) is not None:
+            raise InputError(
+                f"{type(self).__name__} takes no mixed variables. Give the problem n_var, xl and xu."
+            )
+        if self._defaulted and problem.vtype in (int, bool):
+            raise InputError(
+                f"The default operators are for real variables, and would give fractions here. Give "
+                f"{type(self).__name__} a {' and a '.join(self._defaulted)} that fit the problem's variables."
             )
         self._limit = evaluation_limit(self.termination)
 

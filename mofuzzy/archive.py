@@ -12,7 +12,8 @@ LEAST_BATCH = 2048
 class Archive:
     """Keeps every non-dominated point that it is given, with its genome. All objectives are minimised.
 
-    Of equal points the first is kept. `X` and `F` are in order of arrival.
+    Of equal points the first is kept, and none that is not finite.
+    `X` and `F` are in order of arrival.
     """
 
     def __init__(self) -> None:
@@ -34,7 +35,8 @@ class Archive:
             return
         objectives = np.concatenate(self._objectives)
         first = np.sort(np.unique(objectives, axis=0, return_index=True)[1])
-        keep = first[non_dominated(objectives[first])]
+        first = first[np.isfinite(objectives[first]).all(axis=1)]
+        keep = first[non_dominated(objectives[first])] if len(first) else first
         self._genomes, self._objectives = [np.concatenate(self._genomes)[keep]], [objectives[keep]]
         self._kept, self._waiting = len(keep), 0
 

@@ -36,7 +36,7 @@ class GA(BudgetedAlgorithm):
         elites: int = 1,
         **kwargs: Any,
     ) -> None:
-        super().__init__(sampling, **kwargs)
+        super().__init__(sampling, {"crossover": crossover, "mutation": mutation}, **kwargs)
         require_whole("pop_size", pop_size, 2)
         require_whole("tournament", tournament, 1)
         require_whole("elites", elites, 0)

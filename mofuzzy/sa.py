@@ -18,6 +18,7 @@ from mofuzzy.wrapper import evaluated, violation
 
 PAPER_TEMPERATURES = (1e6, 1e-5)
 SCALED_RANGE = 1e-3  # the last temperature over the first, when they are scaled
+FAILED = (1e300, 0.0)  # the merit of a point that evaluates to NaN: the worst, but free to wander
 LEAST_STEPS = 100  # a small budget makes fewer moves per temperature, so that it still cools
 
 
@@ -49,7 +50,7 @@ class SA(BudgetedAlgorithm):
         moves: int = 60,
         **kwargs: Any,
     ) -> None:
-        super().__init__(sampling, **kwargs)
+        super().__init__(sampling, {"mutation": mutation}, **kwargs)
         first, last = PAPER_TEMPERATURES if temperatures is None else temperatures
         require_between("The first temperature", first, 0, math.inf, strict=True)
         require_between("The last temperature", last, 0, first, strict=True)
@@ -98,7 +99,8 @@ class SA(BudgetedAlgorithm):
 
     def _state(self, X: np.ndarray, values: dict[str, np.ndarray]) -> _State:
         breach = violation(self.problem, values).item() if self.problem.n_constr else 0.0
-        return _State((breach, values["F"].item()), X, values)
+        merit = breach, values["F"].item()
+        return _State(merit if math.isfinite(sum(merit)) else FAILED, X, values)
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = (Population.new(X=s.X, **s.values) for s in (self._current, self._best))

@@ -41,7 +41,9 @@ def chosen_objectives(names: str | Iterable[str] | None) -> tuple[str, ...]:
     if not given:
         raise InputError(f"No objective is chosen. Give one or more of {', '.join(OBJECTIVES)}.")
     for name in given:
-        require_known("objective", name, OBJECTIVES)
+        if name not in OBJECTIVES:
+            known = ", ".join(f"{code} ({meaning})" for code, meaning in MEANINGS.items())
+            raise InputError(f"Unknown objective {name!r}. Give some of {known}, with commas between.")
     return tuple(name for name in OBJECTIVES if name in given)
 
 

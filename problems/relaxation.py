@@ -84,7 +84,7 @@ class Relaxation:
         _, commodities, centres, areas = self.instance.shape
         rows = (status != CLOSED).sum() + 2 * np.minimum(self.instance.max_open, centres).sum()
         work = float(rows * commodities * (areas + centres + 60))
-        schedule, best, blend = np.geomspace(*rates, steps), np.inf, min(6 / steps, 1)
+        schedule, best, blend = np.geomspace(*rates, steps), np.inf, min(6 / steps, 1.0)
         for part in np.array_split(schedule, min(steps, 1 + int(work * steps / WORK_PER_CALL))):
             best, made = descend(
                 self._terms, status, allowed, state, self._sizes, part, best, cutoff, blend, usage

@@ -1,5 +1,6 @@
 """The main job: the λ methods against the fronts, under one budget and one proven bound."""
 
+import logging
 import os
 import shlex
 from collections.abc import Callable, Iterable
@@ -36,6 +37,7 @@ from mofuzzy.tracking import Progress
 
 DEFAULT_METHODS = ("ga", "sa", "nsga2", "nsga2-priced", "random")
 INDEX, SUMMARY, FIGURE = "comparison.json", "summary.csv", "front.png"
+log = logging.getLogger("mofuzzy")
 Methods = str | Iterable[str | Callable[..., object] | Method] | None
 
 
@@ -156,6 +158,8 @@ def compare(
     found = methods_to_compare(data, methods)
     results = {}
     for method in found:
+        if progress:
+            log.info("Running %s.", method.name)
         count = standard_evaluations(data) if budget == Budget() else evaluations
         results[method.name] = solve(
             data,
@@ -168,6 +172,9 @@ def compare(
             progress=progress,
         )
         if results[method.name].status == INTERRUPTED:  # unequal budgets would make no comparison
+            log.warning(
+                "Interrupted, so there is no comparison. Give a smaller budget, or use `study` to resume."
+            )
             raise KeyboardInterrupt
     best = None
     if reference:
@@ -190,7 +197,7 @@ def compare(
 
 def methods_to_compare(instance: Instance, methods: Methods) -> list[Method]:
     """The methods named, each once, and a solver if there is none among them."""
-    names = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else methods
+    names = methods.replace(",", " ").split() if isinstance(methods, str) else methods
     found = {method.name: method for method in map(find_method, DEFAULT_METHODS if names is None else names)}
     for method in found.values():
         method.settings(instance, {})

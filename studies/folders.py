@@ -27,6 +27,10 @@ def claim(folder: str | os.PathLike[str], kind: str, names: Iterable[str]) -> Pa
 
 def require_claimable(folder: Path, kind: str, names: Iterable[str]) -> None:
     """Refuse, before any work is done or anything is written, a folder that `claim` would refuse."""
+    if folder.suffix.lower() in (".xlsx", ".csv", ".json") and not folder.is_dir():
+        raise InputError(
+            f"{folder} names a file, and several are written. Give a folder, such as {folder.stem}."
+        )
     nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
     if not nearest.is_dir():
         raise InputError(f"{nearest} is not a folder. Give a folder to write into.")

@@ -107,6 +107,7 @@ def find_method(spec: Method | str | Callable[..., object], folder: str | Path |
 
 def _imported(spec: str, folder: str) -> Callable[..., object]:
     module_name, _, function_name = spec.partition(":")
+    module_name = module_name.removesuffix(".py")
     # The folder stays on the path, because the function may import its neighbours when it runs.
     if folder not in sys.path:
         sys.path.insert(0, folder)
@@ -116,7 +117,7 @@ def _imported(spec: str, folder: str) -> Callable[..., object]:
     except Exception as error:
         raise InputError(
             f"The method {spec!r} cannot be imported ({type(error).__name__}: {error}). "
-            f"Put a working {module_name.removesuffix('.py')}.py in {folder}, and name it as module:function."
+            f"Put a working {module_name}.py in {folder}, and name it as module:function."
         ) from None
     if not callable(function := getattr(module, function_name, None)):
         functions = [name for name, value in vars(module).items() if inspect.isfunction(value)]

@@ -1,5 +1,6 @@
 """Running any search on an encoding, under one budget, archive and history."""
 
+import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -43,6 +44,9 @@ def run_search(task: Task, encoding: str, search: Search, own_evaluations: int) 
         raise RuntimeError(
             "The method evaluated nothing. Call problem.evaluate, or return a pymoo algorithm."
         )
+    if not stop.interrupted and budget.seconds is None and tracked.evaluations != budget.evaluations:
+        message = "The method stopped after %d of its %d evaluations."
+        logging.getLogger("mofuzzy").warning(message, tracked.evaluations, budget.evaluations)
     history = tracked.history()
     front = problem.all_objectives(tracked.archive.X)
     order = np.lexsort(front[:, columns_of(["f2", "f13", "f11", "f12"])].T)

@@ -63,6 +63,10 @@ def describe_plan(plan: Plan) -> list[str]:
         lines.append(f"Delivered: {delivered / deliverable:.1%} of the deliverable stock ({units})")
     else:
         lines.append("Delivered: nothing, as no stock meets a demand")
+    kept = np.minimum(plan.carried.sum(axis=2), (data.whole_demand - plan.delivered).sum(axis=2)).sum(axis=1)
+    if kept.max() > WORTH_SAYING * deliverable:
+        when = f"{kept.max():,} units after period {data.periods[kept.argmax()]}"
+        lines.append(f"Kept in store while demand is unmet: up to {when}")
     if data.whole_demand.any():
         t, c, j = np.unravel_index(np.nanargmin(plan.shares), plan.shares.shape)
         what = f"{plan.shares[t, c, j]:.1%} of its {data.commodities[c]} in period {data.periods[t]}"
@@ -71,7 +75,7 @@ def describe_plan(plan: Plan) -> list[str]:
 
 
 def describe_sacrifices(result: "Result") -> list[str]:
-    """What a planner loses to f11 and f13, if they were optimised and it is much."""
+    """What a planner loses to f11 and f13, if they were optimised."""
     plan, spreads = result.plan, [name for name in ("f11", "f13") if name in result.optimised]
     if not spreads:
         return []
@@ -89,7 +93,7 @@ def describe_sacrifices(result: "Result") -> list[str]:
             f"It buys dearer routes, which f13 rewards: the same centres can make the same deliveries for "
             f"{readable(cheapest)} instead of {readable(cost)}, {1 - cheapest / cost:.1%} less."
         )
-    return ["", *lines, "To plan real relief, use --objectives f12,f2."] if lines else []
+    return ["", *lines, "To plan real relief, by cost and fairness alone, use --objectives f12,f2."]
 
 
 def _merit(result: "Result") -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mofuzzy.errors import InputError
 from mofuzzy.files import read_json
 from mofuzzy.problems.checker import check_plan
 from mofuzzy.problems.extremes import Extremes, extremes_of
@@ -76,7 +77,10 @@ def _content(plan: Any) -> Any:
         return plan.to_dict()
     if not isinstance(plan, str | os.PathLike):
         return plan
-    content = read_json(path := Path(plan) / RESULT if os.path.isdir(plan) else Path(plan))
+    path = Path(plan) / RESULT if os.path.isdir(plan) else Path(plan)
+    if path.suffix.lower() in (".xlsx", ".csv"):
+        raise InputError(f"{path} is a table for reading. Give its result folder, or the plan as JSON.")
+    content = read_json(path)
     if isinstance(content, dict) and "format" in content:
         require_format(path, content)
     return content

@@ -160,3 +160,20 @@ def test_an_empty_front_and_a_point_beyond_the_reference_point_are_reported():
         mofuzzy.igd_plus(np.empty((0, 2)), [[1, 1]])
     with pytest.warns(UserWarning, match="1 of 2 points lie beyond"):
         assert mofuzzy.hypervolume([[0.9, 0.4], [1, -0.2]]) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("algorithm", [GA(pop_size=20), SA()], ids=["GA", "SA"])
+def test_points_that_evaluate_to_nan_are_never_kept(algorithm):
+    class Fragile(Problem):
+        def _evaluate(self, X, out, *args, **kwargs):
+            out["F"] = np.where(X[:, 1:] > 0.4, np.nan, np.c_[X[:, 0], 1 - X[:, 0] + X[:, 1]])
+
+    tracked = Tracked(Fragile(n_var=2, n_obj=2, xl=0, xu=1), UNIT, Budget())
+    assert minimize(Zimmermann(tracked), algorithm, ("n_eval", 1500), seed=1).F < -0.45
+    assert len(tracked.archive) > 10
+    assert np.isfinite(tracked.archive.F).all()
+
+
+def test_real_valued_default_operators_are_refused_for_whole_variables():
+    with pytest.raises(InputError, match="a sampling and a mutation"):
+        minimize(Problem(n_var=2, xl=0, xu=9, vtype=int), GA(crossover=SBX()), ("n_gen", 1))

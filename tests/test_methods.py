@@ -153,3 +153,8 @@ def test_notebooks_show_names_as_text():
     for shown in (instance, result.plan, result):
         page = shown._repr_html_()
         assert "<table" in page and "&lt;script&gt;" in page and "<script>" not in page and "<b>$" not in page
+
+
+def test_a_method_that_stops_before_its_budget_is_reported(caplog):
+    solve(BASE, lambda problem, seed: problem.evaluate(np.ones((10, problem.n_var))), evaluations=300)
+    assert "stopped after 10 of its 300 evaluations" in caplog.text

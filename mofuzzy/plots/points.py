@@ -72,6 +72,8 @@ def in_columns(points: np.ndarray, objectives: Sequence[Axis], name: str) -> np.
             raise InputError(
                 f"{objective.label!r} is column {objective.column}, and the points of {name!r} have "
                 f"{points.shape[1]}. Give columns from 0 to {points.shape[1] - 1}."
+                + " For a Zimmermann result, give problem.evaluate(result.X)."
+                * (points.shape[1] == 1)
             )
     return points[:, [objective.column for objective in objectives]]
 

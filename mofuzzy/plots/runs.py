@@ -78,7 +78,8 @@ def _aligned(name: str, runs: Sequence[History], measure: str) -> tuple[np.ndarr
         counts = np.unique(np.concatenate([track[0] for track in tracks]))
     except (LookupError, TypeError):
         raise InputError(
-            f"{name!r} has no usable histories. Give a list with a history per run, such as [result.history]."
+            f"{name!r} has no usable histories. Give a list with one per run: [result.history] of `solve`, "
+            "or [tracked.history()] of a pymoo problem wrapped in Tracked."
         ) from None
     counts = counts[counts >= max(track[0, 0] for track in tracks)]
     return counts, np.array([track[1, np.searchsorted(track[0], counts, "right") - 1] for track in tracks])

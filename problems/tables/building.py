@@ -184,6 +184,8 @@ class _Builder:
                 when = f" in period {self.labels['period'][t]} for {self.labels['commodity'][c]!r}"
                 when += f" (and in {len(lacking) - 1} more cases)" if len(lacking) > 1 else ""
             remedy = "Add it; a high cost keeps a route out of the cheapest plan."
+            if kind == "transfer" and self.given(kind)[:, :, j, i].any():
+                remedy = "Add it: each direction needs its own cost."
             if kind == "transport" and not self.given(kind)[..., j].any():
                 remedy = f"Add it, or mend the name in {self._first_mention('area', j)}."
                 hint = suggest(ends[j], ends[:j] + ends[j + 1 :])

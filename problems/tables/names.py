@@ -110,4 +110,5 @@ def gap_fault(cell: object, remedy: str) -> str:
 def shown(cell: object) -> str:
     """A cell for a message."""
     text = repr(cell) if isinstance(cell, str) else text_of(cell) if isinstance(cell, Merged) else str(cell)
+    text = text.removesuffix(" 00:00:00")  # a workbook's dates have a time
     return text if len(text) <= 60 else f"{text[:58]}…"

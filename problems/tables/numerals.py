@@ -207,7 +207,7 @@ def _check(numbers: _Numbers, values: np.ndarray, unreadable: np.ndarray, findin
             else "is too large" if value > most[column]
             else "is not whole"
         )  # fmt: skip
-        wanted = f"a {'whole ' * whole}number from {least[column]:g} to {most[column]:g}"
+        wanted = f"a {'whole ' * whole}number from {least[column]:,.0f} to {most[column]:,.0f}"
         return f"{place}: {shown(cell)} {fault}. Write {wanted}."
 
     def out_of_order(position: np.ndarray) -> str:

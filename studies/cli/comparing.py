@@ -66,8 +66,9 @@ def compare(
 def _print(comparison: "Comparison") -> None:
     import pandas as pd
 
+    from mofuzzy.indicators import REFERENCE_POINT
     from mofuzzy.notebook import readable
-    from mofuzzy.problems.objectives import OBJECTIVES
+    from mofuzzy.problems.objectives import MEANINGS, OBJECTIVES, SIGNS
     from mofuzzy.studies.summary import describe_extremes, describe_plan, describe_sacrifices
 
     table, results = comparison.table(), list(comparison.results.values())
@@ -78,7 +79,7 @@ def _print(comparison: "Comparison") -> None:
         "gap": "{:.2%}".format,
         **dict.fromkeys(OBJECTIVES, readable),
     }
-    formats |= {"evaluations": "{:,}".format, "seconds": "{:.1f}".format}
+    formats |= {"evaluations": lambda count: f"{count:,}" if count else "–", "seconds": "{:.1f}".format}
     formats |= {name: "{:.3f}".format for name in ("mean_regret", "worst_regret") if name in table}
     shown = pd.DataFrame({name: table[name].map(form, na_action="ignore") for name, form in formats.items()})
     aims = ", ".join(first.optimised or first.left_out)
@@ -87,14 +88,23 @@ def _print(comparison: "Comparison") -> None:
     bound = comparison.lambda_bound if comparison.objective_bound is None else comparison.objective_bound
     assert bound is not None
     bounded = "λ" if comparison.objective_bound is None else aims
-    print(f"\nGaps are to the proven bound on {bounded}, {readable(bound)}.")
+    print(
+        "\n"
+        + "; ".join(
+            f"{name}: {MEANINGS[name]} {'↓' if sign > 0 else '↑'}"
+            for name, sign in zip(OBJECTIVES, SIGNS, strict=True)
+        )
+    )
+    print(f"Gaps are to the proven bound on {bounded}, {readable(bound)}.")
     for line in describe_extremes(first):
         print(line)
     rows = table.set_index("method")
     for name, result in comparison.fronts.items():
         beaten = rows[f"dominated_by_{name}"].drop(list(comparison.fronts))
         verdicts = ", ".join(f"{other} {'yes' if value else 'no'}" for other, value in beaten.items())
-        size = f"{rows.loc[name, 'points']:,} points, hypervolume {rows.loc[name, 'hypervolume']:.4f}"
+        most = (1 - REFERENCE_POINT) ** max(len(result.optimised), 1)
+        volume = f"{rows.loc[name, 'hypervolume']:.3f} of at most {most:.3f}"
+        size = f"{rows.loc[name, 'points']:,} points, hypervolume {volume}"
         print(f"The {name} front ({size}) has a best λ of {result.lambda_:.4f}.")
         print(f"  Does it dominate the λ solution? {verdicts}")
     best = next(result for result in results if result.gap is not None)

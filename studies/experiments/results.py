@@ -125,6 +125,15 @@ class StudyResults:
         if TIME_LIMIT in counts:
             notes.append(f"A solver was cut short by the time limit in {counts[TIME_LIMIT]} of the runs.")
         finished = [item for records in self._finished.values() for item in records.items()]
+        design = self._design
+        early = (
+            run.method
+            for run, r in finished
+            if run.seed is not None and not design.seconds and r["evaluations"] < (design.evaluations or 0)
+        )
+        notes += [
+            f"{label} stopped before its budget was spent in some runs." for label in dict.fromkeys(early)
+        ]
         changed = (run.method for run, r in finished if r["code"] != self._design.methods[run.method]["code"])
         notes += [
             f"The code of {label} changed after some of its runs were made."
