@@ -152,9 +152,13 @@ def _mann_whitney(first: np.ndarray, second: np.ndarray) -> _Test:
         return _Test(effect, remark="a single run cannot be tested")
     if np.ptp([*first, *second]) == 0:
         return _Test(effect, 1.0, remark="all runs tie")
-    # With ties SciPy approximates, and on a few runs that can undercut what any ordering could show.
-    least = 2 / math.comb(len(first) + len(second), len(first))
-    return _Test(effect, max(float(stats.mannwhitneyu(first, second).pvalue), least), least, effect - 0.5)
+    least, pooled = 2 / math.comb(len(first) + len(second), len(first)), [*first, *second]
+    if len(set(pooled)) == len(pooled):
+        p = stats.mannwhitneyu(first, second).pvalue
+    else:  # the normal approximation finds false winners when many runs tie
+        ranks = np.split(stats.rankdata(pooled), [len(first)])
+        p = stats.permutation_test(ranks, lambda a, b, axis: a.sum(axis), random_state=0).pvalue
+    return _Test(effect, max(float(p), least), least, effect - 0.5)
 
 
 def _wilcoxon(first: np.ndarray, second: np.ndarray) -> _Test:

@@ -57,7 +57,8 @@ class Finish:
         if self._has_ties and (
             draft := self._best_tie(Formulation(*self._problem), self._draft, self._cap, nodes, stop)
         ):
-            self._offer(self._second_stage(draft.open), draft)
+            completion = self._second_stage(draft.open)
+            self._offer(completion, completion.dive(stop, draft.handover))
 
     def plan(self, nodes: int, search: Stop, stop: Stop) -> Plan:
         """The draft in whole units. Where those are few, HiGHS may branch on them until `search` is due."""

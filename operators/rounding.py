@@ -23,7 +23,7 @@ def whole_plan(completion: Completion, draft: Draft, stop: Stop) -> Plan:
     need = np.zeros_like(instance.whole_demand)
     if FAIRNESS in completion.model.goal.columns:
         gathered = gathered_stock(instance, draft.open, draft.handover).sum(axis=2)
-        carried = np.floor(draft.carried.sum(axis=2) + NOISE).astype(np.int64)
+        carried = np.floor(draft.carried.clip(0).sum(axis=2) + NOISE).astype(np.int64)
         units = (gathered + np.roll(carried, 1, axis=0) - carried).clip(0)  # the last period carries nothing
         for t, c in np.ndindex(need.shape[:2]):
             demand = instance.whole_demand[t, c]
@@ -43,7 +43,7 @@ def _rounded(instance: Instance, draft: Draft, need: np.ndarray) -> Plan:
     for t in range(len(gathered)):
         held = held * draft.open[t] + gathered[t]
         for c in range(len(held)):
-            kept = np.floor(draft.carried[t, c] + NOISE).astype(np.int64)
+            kept = np.floor(draft.carried[t, c] + NOISE).astype(np.int64).clip(0)
             shipments[t, c] = _round(
                 draft.shipments[t, c], held[c], kept, need[t, c], instance.whole_demand[t, c]
             )

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofuzzy.errors import InputError
 from mofuzzy.operators.branching import Tree
 from mofuzzy.operators.diving import dive
 from mofuzzy.operators.finishing import Finish
 from mofuzzy.operators.incumbent import Incumbent, rounded_centres
 from mofuzzy.operators.swaps import improve
+from mofuzzy.problems.extremes import Extremes
 from mofuzzy.problems.formulation import Formulation
-from mofuzzy.problems.goal import relative_gap
+from mofuzzy.problems.goal import Goal, relative_gap
 from mofuzzy.problems.highs import solve_mip
 from mofuzzy.problems.paper import PaperProblem
 from mofuzzy.problems.plan import Plan
@@ -24,28 +26,38 @@ SWAP_WORK, BRANCH_WORK, TIE_WORK, MOST_WORK = 1e9, 1e9, 3e8, 6e9
 FAIR_GAP = 0.0075  # above it, branching goes on to MOST_WORK
 SEARCH_SHARE = 0.8  # of a time limit; the rest is for the final plan
 ROUNDING_NODES = 200
+CONTRADICTION = 1e-5  # of the scores' size: more than the solvers' tolerances explain
 Report = Callable[[float], None]
 
 
 class Solution(NamedTuple):
-    """A plan, a proven bound on its goal with divisible shipments, and whether a stop cut it short."""
+    """A plan, and a proven bound on its goal with divisible shipments."""
 
     plan: Plan
     bound: float
-    cut_short: bool
+
+    def settled_bound(self, goal: Goal, objectives: np.ndarray, extremes: Extremes) -> float:
+        """The bound, lowered to what the ideals allow, and raised to the plan if a hair short of it."""
+        bound, value = min(self.bound, goal.value(extremes.ideal)), goal.value(objectives)
+        reach = abs(goal.scores(extremes.ideal)) + abs(goal.scores(extremes.anti_ideal))
+        if value > bound + CONTRADICTION * (reach.max() + 1):
+            raise InputError(
+                f"A plan for {self.plan.instance.name} scores {value:g}, beyond the solver's bound "
+                f"{bound:g}: its numbers differ too much in size for a proof. Lower the largest costs."
+            )
+        return max(bound, value)
 
 
 def lagrangian(
     incumbent: Incumbent, clock: Stop, search: Stop, report: Report, *, gap: float, effort: float
 ) -> Solution:
     """Bound the goal, draw a plan, improve it, and branch until `gap` is proven or the work is spent."""
-    phase = search.share(SEARCH_SHARE)
-    root, bound, cut_short = _search(incumbent, clock, phase, report, gap, effort)
+    root, bound = _search(incumbent, clock, search.share(SEARCH_SHARE), report, gap, effort)
     if incumbent.draft is None:
         return _emergency(incumbent, root, bound)
     finish = Finish(incumbent, clock)
     finish.try_neighbours(root, effort * TIE_WORK, search.share(0.5))
-    return Solution(finish.plan(ROUNDING_NODES, search, clock), bound, cut_short)
+    return Solution(finish.plan(ROUNDING_NODES, search, clock), bound)
 
 
 def exact(
@@ -53,46 +65,38 @@ def exact(
 ) -> Solution:
     """Go on from the Lagrangian plan with HiGHS, until `gap` is proven or `nodes` are used."""
     phase = search.share(SEARCH_SHARE)
-    root, bound, cut_short = _search(
-        incumbent, clock, phase, lambda done: report(done / 3), max(gap, 1e-3), 1
-    )
+    root, bound = _search(incumbent, clock, phase, lambda done: report(done / 3), max(gap, 1e-3), 1)
     if incumbent.draft is None:
         return _emergency(incumbent, root, bound)
-    if relative_gap(bound, incumbent.value) > gap:
-        phase = search.share(SEARCH_SHARE)
+    phase = search.share(SEARCH_SHARE)
+    if relative_gap(bound, incumbent.value) > gap and not phase.due:
         model = Formulation(incumbent.instance, incumbent.spreads, incumbent.goal)
-        outcome = solve_mip(
-            model.program, gap=gap, stop=phase, nodes=nodes, start=model.solution(incumbent.draft)
-        )
-        bound, cut_short = min(bound, outcome.bound / model.scale), not outcome.closed and not outcome.in_time
+        start = model.solution(incumbent.draft)
+        outcome = solve_mip(model.program, gap=gap, stop=phase, nodes=nodes, start=start)
+        bound = min(bound, outcome.bound / model.scale)
         if outcome.solution is not None and (draft := model.draft(outcome.solution)).value > incumbent.value:
             incumbent.complete(draft.open, clock, draft.handover)
     report(0.7)
     finish = Finish(incumbent, clock)
     finish.try_neighbours(root, TIE_WORK, search.share(0.5))
-    if not cut_short:
+    if not phase.struck:  # what could not finish the first stage will not finish the second
         finish.try_all(nodes, search)
-    return Solution(finish.plan(nodes, search, clock), bound, cut_short)
+    return Solution(finish.plan(nodes, search, clock), bound)
 
 
 def _search(
     incumbent: Incumbent, clock: Stop, stop: Stop, report: Report, gap: float, effort: float
-) -> tuple[Bound, float, bool]:
-    """Fill the incumbent. Returns the root's prices, the best bound, and whether time ran out."""
+) -> tuple[Bound, float]:
+    """Fill the incumbent. Returns the root's prices and the best bound."""
     report(0)
-    root = incumbent.relaxation.bound(ROOT_STEPS, stop=(phase := stop.share(0.4)))
-    cut_short = phase.due
+    root = incumbent.relaxation.bound(ROOT_STEPS, stop=stop.share(0.4))
     report(0.2)
-    opened, prices = dive(incumbent.relaxation, root, phase := stop.share(0.4))
-    cut_short |= phase.due
+    opened, prices = dive(incumbent.relaxation, root, stop.share(0.4))
     incumbent.complete(opened, clock.share(0.9))
     report(0.4)
     if relative_gap(root.value, incumbent.value) > gap:
-        path = improve(
-            incumbent, opened, prices, root, incumbent.work + effort * SWAP_WORK, phase := stop.share(0.5)
-        )
-        cut_short |= phase.due
-        for centres in path[:3]:
+        most_work = incumbent.work + effort * SWAP_WORK
+        for centres in improve(incumbent, opened, prices, root, most_work, stop.share(0.5))[:3]:
             incumbent.complete(centres, stop)
     tree, before = Tree(incumbent, root), incumbent.work
 
@@ -101,10 +105,10 @@ def _search(
 
     tree.grow(gap, before + effort * BRANCH_WORK, stop, on_node)
     tree.grow(max(gap, FAIR_GAP), effort * MOST_WORK, stop, on_node)
-    return root, tree.bound, cut_short or stop.due
+    return root, tree.bound
 
 
 def _emergency(incumbent: Incumbent, root: Bound, bound: float) -> Solution:
     """With no time for one linear program, the paper's allocation has to do."""
     genome = np.pad(rounded_centres(incumbent.instance, root.usage.open), ((0, 0), (0, 1))).ravel()
-    return Solution(PaperProblem(incumbent.instance, spreads=incumbent.spreads).decode(genome), bound, True)
+    return Solution(PaperProblem(incumbent.instance, spreads=incumbent.spreads).decode(genome), bound)

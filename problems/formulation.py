@@ -142,7 +142,9 @@ class Formulation:
             program.add_rows(np.ones(len(goal.columns), bool), terms, lower=-self.scale * self._offsets)
             program.cost[self.least] = self.scale
         else:
-            self.scale = OBJECTIVE_SCALE / (abs(self._gains).max() or 1)
+            # By the median, because one prohibitive cost would push all others below the tolerances.
+            sizes = abs(self._gains[self._gains != 0])
+            self.scale = OBJECTIVE_SCALE / (max(np.median(sizes), sizes.max() * 1e-12) if sizes.size else 1)
             program.cost[:], program.offset = self.scale * self._gains[0], self.scale * self._offsets[0]
 
     def prefer_sum(self, cap: float, *, firmly: bool = False) -> None:

@@ -26,7 +26,6 @@ class Outcome(NamedTuple):
     solution: np.ndarray | None
     bound: float
     closed: bool
-    in_time: bool  # False if the stop ended the search
 
 
 def loaded(program: Program, *, relaxed: bool = False) -> highspy.Highs:
@@ -66,6 +65,8 @@ def run(highs: highspy.Highs, stop: Stop) -> np.ndarray | None:
         # The host program has used HiGHS before with more threads, which is settled once per process.
         highs.setOptionValue("threads", 0)
         highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        stop.strike()
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     return np.array(highs.getSolution().col_value)
@@ -98,5 +99,5 @@ def solve_mip(
     closed = highs.getModelStatus() == OPTIMAL
     info = highs.getInfo()
     if not program.integer.any():
-        return Outcome(solution, info.objective_function_value if closed else np.inf, closed, not stop.due)
-    return Outcome(solution, info.mip_dual_bound if solution is not None else np.inf, closed, not stop.due)
+        return Outcome(solution, info.objective_function_value if closed else np.inf, closed)
+    return Outcome(solution, info.mip_dual_bound if solution is not None else np.inf, closed)

@@ -15,6 +15,7 @@ class Stop:
         self._end = time.perf_counter() + (math.inf if seconds is None else seconds)
         self._parent = parent
         self.interrupted = False
+        self.struck = False  # whether this stop, or one for a phase of it, has cut work short
 
     @property
     def seconds_left(self) -> float:
@@ -25,7 +26,15 @@ class Stop:
     @property
     def due(self) -> bool:
         """Whether to stop now."""
-        return self.seconds_left <= 0
+        if due := self.seconds_left <= 0:
+            self.strike()
+        return due
+
+    def strike(self) -> None:
+        """Note that work was left undone for this stop."""
+        self.struck = True
+        if self._parent:
+            self._parent.strike()
 
     def share(self, fraction: float) -> "Stop":
         """A stop for one phase, which leaves the rest of the time to later ones."""

@@ -31,13 +31,12 @@ def run_solver(solver: Callable[..., Solution], task: Task, settings: Settings) 
             Incumbent(task.instance, task.spreads, goal), clock, search, task.progress, **settings
         )
     objectives = evaluate(solution.plan, task.spreads)
-    # The solvers' tolerances must not leave the bound a hair below the plan.
-    bound = max(min(solution.bound, goal.value(extremes.ideal)), goal.value(objectives))
+    bound = solution.settled_bound(goal, objectives, extremes)
     return Answer(
         solution.plan,
         objectives,
         time.perf_counter() - started,
-        INTERRUPTED if search.interrupted else TIME_LIMIT if solution.cut_short else DONE,
+        INTERRUPTED if search.interrupted else TIME_LIMIT if clock.struck else DONE,
         lambda_bound=None if single else float(np.clip(bound, 0, 1)) if task.optimised else 1.0,
         objective_bound=float(bound * goal.scale[0]) if single else None,
     )

@@ -130,10 +130,10 @@ def reference_front(
             ends = extremes.memberships(optimised).of(values[STANDARD : STANDARD + 2, columns])
             shifts[n] = _along_curve(n - STANDARD, directions - STANDARD, ends)
         goal = Goal.compromise(columns, extremes.ideal, extremes.anti_ideal, shifts[n])
-        plan, bound, _ = solver(Incumbent(data, spreads, goal), Stop(), Stop(), lambda _: None, **settings)
+        solution = solver(Incumbent(data, spreads, goal), Stop(), Stop(), lambda _: None, **settings)
+        plans.append(plan := solution.plan)
         values[n] = list(checked_objectives(plan, spreads, evaluate(plan, spreads)).values())
-        bounds[n] = max(min(bound, goal.value(extremes.ideal)), goal.value(values[n]))
-        plans.append(plan)
+        bounds[n] = solution.settled_bound(goal, values[n], extremes)
         if progress:
             progress("reference", (n + 1) / directions)
     return Reference(method, spreads, optimised, extremes, shifts, bounds, values, plans)

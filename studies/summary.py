@@ -83,7 +83,7 @@ def describe_sacrifices(result: "Result") -> list[str]:
     if (held_back := deliverable - plan.delivered.sum()) > WORTH_SAYING * deliverable:
         lines.append(
             f"This compromise holds back {held_back:,} units, {held_back / deliverable:.1%} of what could be "
-            f"delivered: it also weighs the cost's spread ({' and '.join(spreads)})."
+            f"delivered. Besides cost and fairness, it weighs the cost's spread ({' and '.join(spreads)})."
         )
     cost = result.objectives["f12"]
     if "f13" in spreads and cost - (cheapest := _cheapest_routing(plan, result.spreads)) > WORTH_SAYING * abs(

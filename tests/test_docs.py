@@ -15,7 +15,7 @@ from mofuzzy.studies.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 # These are how the tests themselves come to run.
 SET_UP = ("make test", "python3 -m venv", ". .venv/bin/activate", "pip install", "pytest")
 

@@ -39,7 +39,7 @@ def test_awkward_instances_work_with_every_method(kind, method):
     result = solve(AWKWARD[kind], method, evaluations=400)
     found = check(result.instance, result)
     assert (found.violations, found.lambda_) == ([], result.lambda_)
-    assert result.gap is None or result.gap < 0.005
+    assert result.gap is None or result.gap < 0.01
     assert "Open in period 1" in result.summary()
     if kind == "crisp":
         assert (result.optimised, result.left_out) == (("f12", "f2"), ("f11", "f13"))

@@ -150,3 +150,8 @@ def test_latex_compiles_with_awkward_names_and_loses_no_row_of_a_long_table(tmp_
     text = subprocess.check_output(["pdftotext", "-layout", "paper.pdf", "-"], cwd=tmp_path, text=True)
     assert text.count("b & 50%") == 15 + 1
     assert r"\textbf{2.00}" in (tmp_path / "table.tex").read_text("utf-8")
+
+
+def test_many_ties_do_not_make_a_false_winner():
+    (contrast,) = compare_runs({"a": [0.7] * 10, "b": [0.7] * 6 + [0.69, 0.68, 0.67, 0.66]})
+    assert contrast.p == pytest.approx(2 * (10 * 9 * 8 * 7) / (20 * 19 * 18 * 17), abs=0.01)

@@ -183,7 +183,7 @@ class _Builder:
                 t, c = lacking[0]
                 when = f" in period {self.labels['period'][t]} for {self.labels['commodity'][c]!r}"
                 when += f" (and in {len(lacking) - 1} more cases)" if len(lacking) > 1 else ""
-            remedy = "Add it; a high cost keeps a route out of the cheapest plan."
+            remedy = "Add it. No route can be forbidden; under --objectives f12,f2 a high cost avoids one."
             if kind == "transfer" and self.given(kind)[:, :, j, i].any():
                 remedy = "Add it: each direction needs its own cost."
             if kind == "transport" and not self.given(kind)[..., j].any():

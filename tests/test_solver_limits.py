@@ -1,0 +1,53 @@
+"""The solvers at the limits of their tolerances and their time."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from tiny import tiny_instance
+
+from mofuzzy import InputError, Triangular
+from mofuzzy.problems import load
+from mofuzzy.problems.stopping import Stop
+from mofuzzy.studies import solve
+
+
+def scaled(seed, stock, demand):
+    data = tiny_instance(seed, periods=3, centres=4, areas=5, units=300)
+    return dataclasses.replace(
+        data,
+        stock=Triangular(*(corner * stock for corner in data.stock.corners)),
+        demand=Triangular(*(corner * demand for corner in data.demand.corners)),
+    )
+
+
+def test_rounding_never_ships_more_than_is_held():
+    assert solve(scaled(36, 1e3, 1e3), objectives="f12,f2").plan.leftover.min() == 0
+
+
+def test_exact_ships_nothing_through_a_closed_centre():
+    assert solve(scaled(10, np.array([1e6, 1, 1, 1]), np.array([1e6, 1, 1])), "exact").gap < 1e-3
+
+
+def test_one_very_dear_route_leaves_the_proof_sound():
+    data = load("south-khorasan")
+    corners = np.array(data.transport.corners)
+    corners[..., 0, 1] = 1e10
+    result = solve(dataclasses.replace(data, transport=Triangular(*corners)), "exact", objectives="f12")
+    assert result.extremes.ideal[1] == pytest.approx(2379136.5415)
+    assert result.objectives["f12"] == pytest.approx(2379136.5415)
+
+
+def test_a_bound_that_a_plan_beats_is_never_reported(monkeypatch):
+    monkeypatch.setattr("mofuzzy.operators.branching.Tree.bound", 0.4)
+    with pytest.raises(InputError, match="beyond the solver's bound"):
+        solve("south-khorasan")
+
+
+def test_a_time_limit_that_cuts_only_the_second_stage_shows_in_the_status(monkeypatch):
+    def run_out(label, fraction):
+        if fraction == 0.7:
+            monkeypatch.setattr(Stop, "seconds_left", 0.0)
+
+    assert solve("south-khorasan", "exact", seconds=1000).status == "done"
+    assert solve("south-khorasan", "exact", seconds=1000, progress=run_out).status == "time limit"
