@@ -15,8 +15,9 @@ from mofuzzy.problems.extremes import Extremes
 from mofuzzy.problems.formulation import Formulation
 from mofuzzy.problems.goal import Goal, relative_gap
 from mofuzzy.problems.highs import solve_mip
-from mofuzzy.problems.paper import PaperProblem
+from mofuzzy.problems.objectives import OBJECTIVES
 from mofuzzy.problems.plan import Plan
+from mofuzzy.problems.priced import PricedProblem
 from mofuzzy.problems.relaxation import Bound
 from mofuzzy.problems.stopping import Stop
 
@@ -109,6 +110,12 @@ def _search(
 
 
 def _emergency(incumbent: Incumbent, root: Bound, bound: float) -> Solution:
-    """With no time for one linear program, the paper's allocation has to do."""
-    genome = np.pad(rounded_centres(incumbent.instance, root.usage.open), ((0, 0), (0, 1))).ravel()
-    return Solution(PaperProblem(incumbent.instance, spreads=incumbent.spreads).decode(genome), bound)
+    """With no time for one linear program, the priced decoder ships under the relaxation's weights."""
+    goal, problem = incumbent.goal, PricedProblem(incumbent.instance, spreads=incumbent.spreads)
+    gain = np.zeros(len(OBJECTIVES))
+    gain[goal.columns] = goal.scale * root.weights(goal)
+    genes = np.sqrt(gain[:3] / problem.pricing.gain)
+    centres = rounded_centres(incumbent.instance, root.usage.open).ravel()
+    X = np.array([[*centres, *genes / (genes.max() or 1), fairness] for fairness in np.linspace(0, 1, 11)])
+    best = np.argmax([goal.value(objectives) for objectives in problem.all_objectives(X)])
+    return Solution(problem.decode(X[best]), bound)

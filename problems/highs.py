@@ -1,5 +1,8 @@
 """Running HiGHS on a program."""
 
+import signal
+import time
+from concurrent.futures import wait
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,6 +12,8 @@ from mofuzzy.problems.program import Program
 from mofuzzy.problems.stopping import Stop
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
+MOST_COLUMNS_IN_PROCESS = 15_000
+POLL_SECONDS, GRACE_SECONDS = 0.1, 0.5
 # Our starts are all but optimal, so plain branching proves it sooner than sub-MIPs and restarts do.
 FROM_GOOD_START = {
     "mip_heuristic_run_rins": False,
@@ -81,6 +86,8 @@ def solve_mip(
     start: np.ndarray | None = None,
 ) -> Outcome:
     """Branch until the relative gap is met, the nodes are used or the stop is due."""
+    if stop.hears_interrupt and program.size > MOST_COLUMNS_IN_PROCESS:
+        return _solve_apart(program, stop, gap=gap, nodes=nodes, start=start)
     highs = loaded(program)
     highs.setOptionValue("mip_rel_gap", gap)
     if nodes is not None:
@@ -101,3 +108,26 @@ def solve_mip(
     if not program.integer.any():
         return Outcome(solution, info.objective_function_value if closed else np.inf, closed)
     return Outcome(solution, info.mip_dual_bound if solution is not None else np.inf, closed)
+
+
+def _solve_apart(program: Program, stop: Stop, **options: Any) -> Outcome:
+    """In a process that Ctrl-C can end: HiGHS heeds no callback for minutes in its first relaxation."""
+    import loky
+
+    pool = loky.ProcessPoolExecutor(1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    try:
+        future = pool.submit(_solve_until, program, time.time() + stop.seconds_left, options)
+        while not wait([future], POLL_SECONDS).done:
+            if stop.due and not wait([future], GRACE_SECONDS).done:
+                return Outcome(None, np.inf, False)
+        outcome, struck = future.result()
+    finally:
+        pool.shutdown(kill_workers=True)
+    if struck:
+        stop.strike()
+    return outcome
+
+
+def _solve_until(program: Program, end: float, options: dict[str, Any]) -> tuple[Outcome, bool]:
+    stop = Stop(end - time.time())
+    return solve_mip(program, stop=stop, **options), stop.struck

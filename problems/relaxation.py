@@ -30,6 +30,10 @@ class Bound:
     state: np.ndarray
     usage: Usage
 
+    def weights(self, goal: Goal) -> np.ndarray:
+        """The weights on the goal's scores that gave this bound, up to a factor."""
+        return np.exp(self.state[1, : len(goal.columns)])
+
 
 class Relaxation:
     """Bounds a goal over the plans that agree with some decisions, or over all plans."""

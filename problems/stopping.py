@@ -15,6 +15,7 @@ class Stop:
         self._end = time.perf_counter() + (math.inf if seconds is None else seconds)
         self._parent = parent
         self.interrupted = False
+        self.hears_interrupt: bool = parent is not None and parent.hears_interrupt
         self.struck = False  # whether this stop, or one for a phase of it, has cut work short
 
     @property
@@ -53,6 +54,7 @@ class Stop:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, note)
+        self.hears_interrupt = True
         try:
             yield
         finally:

@@ -9,7 +9,7 @@ from mofuzzy.operators.incumbent import Incumbent
 from mofuzzy.operators.solvers import Solution
 from mofuzzy.problems.goal import Goal
 from mofuzzy.problems.objectives import columns_of, evaluate
-from mofuzzy.problems.paper import PaperProblem
+from mofuzzy.problems.priced import PricedProblem
 from mofuzzy.problems.relaxation import Relaxation
 from mofuzzy.problems.shares import floor_units
 from mofuzzy.problems.stopping import Stop
@@ -47,5 +47,5 @@ def _warm_up(task: Task, goal: Goal) -> None:
     Relaxation(task.instance, task.spreads, goal).bound(1)
     floor_units(np.ones(1, np.int64), 1.0, 1)
     if task.budget.seconds is not None:
-        problem = PaperProblem(task.instance, spreads=task.spreads)
+        problem = PricedProblem(task.instance, spreads=task.spreads)
         problem.decode(np.zeros(problem.n_var))

@@ -8,6 +8,9 @@ from tiny import tiny_instance
 
 from mofuzzy import InputError, Triangular
 from mofuzzy.problems import load
+from mofuzzy.problems.formulation import Formulation
+from mofuzzy.problems.goal import Goal
+from mofuzzy.problems.highs import solve_mip
 from mofuzzy.problems.stopping import Stop
 from mofuzzy.studies import solve
 
@@ -51,3 +54,19 @@ def test_a_time_limit_that_cuts_only_the_second_stage_shows_in_the_status(monkey
 
     assert solve("south-khorasan", "exact", seconds=1000).status == "done"
     assert solve("south-khorasan", "exact", seconds=1000, progress=run_out).status == "time limit"
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_highs_in_a_process_of_its_own_answers_alike_or_is_ended(monkeypatch, interrupted):
+    program = Formulation(
+        load("I4" if interrupted else "south-khorasan"), "corrected", Goal.single(1)
+    ).program
+    here = None if interrupted else solve_mip(program, gap=1e-9, stop=Stop())
+    monkeypatch.setattr("mofuzzy.problems.highs.MOST_COLUMNS_IN_PROCESS", 0)
+    monkeypatch.setattr("mofuzzy.problems.highs.GRACE_SECONDS", 0)
+    stop = Stop()
+    stop.hears_interrupt, stop.interrupted = True, interrupted
+    apart = solve_mip(program, gap=1e-9, stop=stop)
+    assert (apart.bound, apart.closed, stop.struck) == (
+        (np.inf, False, True) if interrupted else (here.bound, True, False)
+    )
