@@ -1,9 +1,15 @@
 """Proven bounds from several runs, and gaps to them."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from mofuzzy.problems.objectives import OBJECTIVES, SIGNS
+
+
+def at_most(gap: float) -> str:
+    """A gap as a percentage, rounded up so that a claim made with it stays true."""
+    return f"{math.ceil(gap * 1e4) / 1e4:.2%}"
 
 
 class Bounds(NamedTuple):

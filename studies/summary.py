@@ -11,6 +11,7 @@ from mofuzzy.problems.limits import deliverable_units
 from mofuzzy.problems.objectives import MEANINGS, OBJECTIVES, columns_of, cost_by_kind
 from mofuzzy.problems.plan import Plan
 from mofuzzy.problems.stopping import Stop
+from mofuzzy.studies.gaps import at_most
 from mofuzzy.studies.task import DONE
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ def _merit(result: "Result") -> str:
             if result.point is None
             else f"λ = {result.lambda_:.4f}"
         )
-    return f"{value}, within {result.gap:.2%} of the proven bound {bound}"
+    return f"{value}, within {at_most(result.gap or 0)} of the proven bound {bound}"
 
 
 def _cheapest_routing(plan: Plan, spreads: str) -> float:

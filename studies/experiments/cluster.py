@@ -26,7 +26,9 @@ class ClusterWorkers(Workers):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("--scheduler needs Dask. Install it: pip install 'mofuzzy[cluster]'.") from None
+            raise InputError(
+                "--scheduler needs Dask. In mofuzzy's folder: pip install '.[cluster]'."
+            ) from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -1,6 +1,5 @@
 """What one instance's results say, in sentences computed from them."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from mofuzzy.problems.objectives import MEANINGS, columns_of, cost_by_kind
 from mofuzzy.studies.comparison import Comparison
+from mofuzzy.studies.gaps import at_most
 from mofuzzy.studies.reports.content import counted, listed, shown
 from mofuzzy.studies.reports.figures import aims, best_of, fronts_of
 from mofuzzy.studies.result import Result
@@ -72,8 +72,7 @@ def _headline(comparison: Comparison, method: str, best: Result) -> str:
     gap = best.gap_to(comparison.lambda_bound, comparison.objective_bound)
     if gap is None:
         return f"{text} Better plans may exist: the method lagrangian would give a bound. {goal}"
-    at_most = math.ceil(gap * 1e4) / 1e4  # rounded up, so that the claim stays true
-    return f"{text} It is proven to be at most {at_most:.2%} from the best possible. {goal}"
+    return f"{text} It is proven to be at most {at_most(gap)} from the best possible. {goal}"
 
 
 def _others(comparison: Comparison, method: str) -> str:
