@@ -14,7 +14,7 @@ from mofuzzy.problems import PaperProblem, Shape, extremes_of, generate, load
 from mofuzzy.problems.formulation import Formulation
 from mofuzzy.problems.generator import SHAPES
 from mofuzzy.problems.goal import Goal
-from mofuzzy.problems.highs import solve_mip
+from mofuzzy.problems.highs import solve_here
 from mofuzzy.problems.stopping import Stop
 from mofuzzy.studies import solve
 
@@ -64,7 +64,7 @@ def highs(quick):
             instance, "corrected", Goal.compromise(range(4), extremes.ideal, extremes.anti_ideal)
         )
         start = time.perf_counter()
-        outcome = solve_mip(model.program, gap=1e-6, stop=Stop(10 * seconds))
+        outcome = solve_here(model.program, gap=1e-6, stop=Stop(10 * seconds))
         found = "none" if outcome.solution is None else f"{model.draft(outcome.solution).value:.4f}"
         bound = f"{outcome.bound / model.scale:.4f}" if np.isfinite(outcome.bound) else "none"
         row(name, f"{value:.4f}", f"{seconds:.0f}", found, bound, f"{time.perf_counter() - start:.0f}")

@@ -66,7 +66,7 @@ def compromise(quick):
         )
     header("Gap", *names)
     for label, statistic in (("Median", np.median), ("Worst", np.max)):
-        row(label, *(f"{statistic(gap):.1%}" for gap in gaps))
+        row(label, *(f"{statistic(gap):.2%}" for gap in gaps))
 
 
 def without(part):

@@ -1,5 +1,6 @@
 """Running HiGHS on a program."""
 
+import multiprocessing
 import signal
 import time
 from concurrent.futures import wait
@@ -86,8 +87,16 @@ def solve_mip(
     start: np.ndarray | None = None,
 ) -> Outcome:
     """Branch until the relative gap is met, the nodes are used or the stop is due."""
-    if stop.hears_interrupt and program.size > MOST_COLUMNS_IN_PROCESS:
-        return _solve_apart(program, stop, gap=gap, nodes=nodes, start=start)
+    may_be_stopped = stop.hears_interrupt or stop.seconds_left < np.inf
+    may_have_child = not multiprocessing.current_process().daemon
+    apart = program.size > MOST_COLUMNS_IN_PROCESS and may_be_stopped and may_have_child
+    return (_solve_apart if apart else solve_here)(program, gap=gap, stop=stop, nodes=nodes, start=start)
+
+
+def solve_here(
+    program: Program, *, gap: float, stop: Stop, nodes: int | None = None, start: np.ndarray | None = None
+) -> Outcome:
+    """`solve_mip` in this process. On a large program HiGHS can overrun the stop by a minute."""
     highs = loaded(program)
     highs.setOptionValue("mip_rel_gap", gap)
     if nodes is not None:
@@ -111,7 +120,7 @@ def solve_mip(
 
 
 def _solve_apart(program: Program, stop: Stop, **options: Any) -> Outcome:
-    """In a process that Ctrl-C can end: HiGHS heeds no callback for minutes in its first relaxation."""
+    """In a process that can be ended: HiGHS heeds no callback for minutes in its first relaxation."""
     import loky
 
     pool = loky.ProcessPoolExecutor(1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
@@ -130,4 +139,4 @@ def _solve_apart(program: Program, stop: Stop, **options: Any) -> Outcome:
 
 def _solve_until(program: Program, end: float, options: dict[str, Any]) -> tuple[Outcome, bool]:
     stop = Stop(end - time.time())
-    return solve_mip(program, stop=stop, **options), stop.struck
+    return solve_here(program, stop=stop, **options), stop.struck
