@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from mofuzzy.errors import InputError
 
 REFERENCE_POINT = -0.1
+MOST_AT_ONCE = 2000
 
 
 def hypervolume(front: ArrayLike) -> float:
@@ -31,7 +32,26 @@ def hypervolume(front: ArrayLike) -> float:
         return 0.0
     if points.shape[1] == 1:
         return float(points.max() - REFERENCE_POINT)
-    return float(moocore.hypervolume(-points[inside], ref=np.full(points.shape[1], -REFERENCE_POINT)))
+    return _volume(-points[inside], np.full(points.shape[1], -REFERENCE_POINT))
+
+
+def _volume(points: np.ndarray, corner: np.ndarray) -> float:
+    """The exact volume between minimised points and a corner.
+
+    In four objectives moocore's time grows with the square of the points, so a large front is cut in two.
+    Behind the cut, the points before it count only by their shadows on it, and most of those are dominated.
+    """
+    if len(points) > MOST_AT_ONCE and points.shape[1] > 3:
+        axis = points.std(axis=0).argmax()
+        cut = np.median(points[:, axis])
+        before = points[:, axis] < cut
+        if before.any():
+            shadows = points[before][moocore.is_nondominated(np.delete(points[before], axis, axis=1))]
+            shadows[:, axis] = cut
+            if len(shadows) < 0.8 * before.sum():
+                near = np.where(np.arange(len(corner)) == axis, cut, corner)
+                return _volume(points[before], near) + _volume(np.vstack([shadows, points[~before]]), corner)
+    return float(moocore.hypervolume(points, ref=corner))
 
 
 def igd_plus(front: ArrayLike, reference: ArrayLike) -> float:

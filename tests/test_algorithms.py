@@ -2,6 +2,7 @@
 
 import itertools
 
+import moocore
 import numpy as np
 import pytest
 from hypothesis import given
@@ -177,3 +178,11 @@ def test_points_that_evaluate_to_nan_are_never_kept(algorithm):
 def test_real_valued_default_operators_are_refused_for_whole_variables():
     with pytest.raises(InputError, match="a sampling and a mutation"):
         minimize(Problem(n_var=2, xl=0, xu=9, vtype=int), GA(crossover=SBX()), ("n_gen", 1))
+
+
+def test_a_large_front_cut_into_parts_has_moocores_hypervolume():
+    points = abs(np.random.default_rng(0).standard_normal((6000, 4))).round(2) + 0.01
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    assert mofuzzy.hypervolume(points) == pytest.approx(
+        moocore.hypervolume(-points, ref=[0.1] * 4), rel=1e-12
+    )

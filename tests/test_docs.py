@@ -3,7 +3,6 @@
 import doctest
 import importlib
 import re
-import runpy
 import shlex
 import subprocess
 import sys
@@ -20,24 +19,24 @@ BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | 
 SET_UP = ("make test", "python3 -m venv", ". .venv/bin/activate", "pip install", "pytest")
 
 
-def run_command(line, monkeypatch):
+def run_command(line):
     program, *words = shlex.split(line, comments=True)
     if program == "make":
         recipe = subprocess.run(
             ["make", "-n", *words], cwd=ROOT, capture_output=True, text=True, check=True
         ).stdout
         for command in re.findall(r"^\.venv/bin/(mofuzzy .*)", recipe, re.MULTILINE) or [recipe]:
-            run_command(command, monkeypatch)
+            run_command(command)
         return
     if program == "python" and words[0].startswith("benchmarks/"):
         subprocess.run([sys.executable, ROOT / words[0], *words[1:], "--quick"], check=True)
         return
+    if program == "python":  # test_scripts.py runs every one of these
+        assert words[1].startswith("mofuzzy.studies.scripts.") and importlib.import_module(words[1]).main
+        return
+    assert program == "mofuzzy", f"no way to test: {line}"
     with pytest.raises(SystemExit) as ended:
-        if program == "mofuzzy":
-            main(words + ["--evaluations", "300"] * (words[0] == "compare"))
-        assert (program, words[0]) == ("python", "-m"), f"no way to test: {line}"
-        monkeypatch.setattr(sys, "argv", [*words[1:], "--quick"])
-        runpy.run_module(words[1], run_name="__main__", alter_sys=True)
+        main(words + ["--evaluations", "300"] * (words[0] == "compare"))
     assert ended.value.code == 0, line
 
 
@@ -55,7 +54,7 @@ def test_the_page_runs(page, tmp_path, monkeypatch):
         elif language == "sh":
             for line in text.splitlines():
                 if not line.startswith(SET_UP):
-                    run_command(line, monkeypatch)
+                    run_command(line)
         else:
             assert language == "text"
 

@@ -199,7 +199,7 @@ def test_saving_gives_three_real_files_and_the_same_bytes_each_time(tmp_path):
         (lambda: plots.scatter_matrix([[1, np.nan]]), "not finite"),
         (lambda: plots.scatter_matrix(object()), "Give a pymoo result"),
         (lambda: plots.trade_off(cloud(5, 2), [Axis(2, "mass")]), "column 2"),
-        (lambda: plots.convergence({"ga": history((1, 0))}), "a history per run"),
+        (lambda: plots.convergence({"ga": history((1, 0))}), "one per run"),
         (lambda: plots.convergence({"ga": []}), "no runs of 'ga'"),
         (lambda: plots.against_size({"ga": [(5, 0)]}, "time", log=True), "positive"),
         (lambda: plots.save(Figure(), "front.jpg"), "figure format 'jpg'"),

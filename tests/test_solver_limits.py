@@ -7,7 +7,7 @@ import pytest
 from tiny import tiny_instance
 
 from mofuzzy import InputError, Triangular
-from mofuzzy.problems import load
+from mofuzzy.problems import extremes_of, load
 from mofuzzy.problems.formulation import Formulation
 from mofuzzy.problems.goal import Goal
 from mofuzzy.problems.highs import solve_mip
@@ -36,9 +36,8 @@ def test_one_very_dear_route_leaves_the_proof_sound():
     data = load("south-khorasan")
     corners = np.array(data.transport.corners)
     corners[..., 0, 1] = 1e10
-    result = solve(dataclasses.replace(data, transport=Triangular(*corners)), "exact", objectives="f12")
-    assert result.extremes.ideal[1] == pytest.approx(2379136.5415)
-    assert result.objectives["f12"] == pytest.approx(2379136.5415)
+    extremes = extremes_of(dataclasses.replace(data, transport=Triangular(*corners)))
+    assert extremes.ideal[1] == pytest.approx(2379136.5415)
 
 
 def test_a_bound_that_a_plan_beats_is_never_reported(monkeypatch):

@@ -52,14 +52,16 @@ def compare(
             reference=reference,
             progress=progress,
         )
-    _print(found)
+    try:
+        if out is not None:
+            words = shlex.split(found.command)
+            given = (("decimal", decimal), ("encoding", encoding))
+            reading = [f"--{name}={value}" for name, value in given if value]
+            command = shlex.join([*words[:2], instance, *reading, *words[3:-1], str(out)])
+            (found := dataclasses.replace(found, command=command)).save(out)
+    finally:  # a full disk must not cost the table, nor a closed pipe the files
+        _print(found)
     if out is not None:
-        words = shlex.split(found.command)
-        reading = [
-            f"--{name}={value}" for name, value in (("decimal", decimal), ("encoding", encoding)) if value
-        ]
-        command = shlex.join([*words[:2], instance, *reading, *words[3:-1], str(out)])
-        dataclasses.replace(found, command=command).save(out)
         print(f"\n{out} has summary.csv, front.csv, front.png, report.html and a folder per method.")
 
 
