@@ -86,10 +86,8 @@ class PricedMutation(Mutation):
         shifted = mutants[:, -PRICE_GENES:] + size * rng.standard_normal((len(X), PRICE_GENES))
         mutants[:, -PRICE_GENES:] = shifted.clip(0, 1)
         kind = rng.random(len(X))
-        for blocks in (
-            problem.period_blocks(mutants[row]) for row in np.flatnonzero(kind > 1 - RANDOM_SHARE)
-        ):
-            _swap_at_random(blocks, problem.instance.candidate, rng)
+        for row in np.flatnonzero(kind > 1 - RANDOM_SHARE):
+            _swap_at_random(problem.period_blocks(mutants[row]), problem.instance.candidate, rng)
         _relocate(problem, mutants, (kind < GUIDED_SHARE) * GUIDED_MOVES, rng)
         return mutants
 

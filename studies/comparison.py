@@ -82,6 +82,8 @@ class Comparison:
 
     @cached_property
     def _table(self) -> pd.DataFrame:
+        # The margin keeps the checker's rounding from making a point dominate itself.
+        fronts = {name: result.front_memberships().round(10) for name, result in self.fronts.items()}
         rows = []
         for name, result in self.results.items():
             row: dict[str, Any] = {
@@ -92,9 +94,8 @@ class Comparison:
             row |= {"gap": result.gap_to(self.lambda_bound, self.objective_bound), **result.objectives}
             row |= {"evaluations": result.evaluations, "seconds": result.seconds}
             point = result.memberships.of([[result.objectives[objective] for objective in result.optimised]])
-            for other, rival in self.fronts.items():
-                # The margin keeps the checker's rounding from making a point dominate itself.
-                beaten = dominated_share(rival.front_memberships().round(10), point.round(10)) > 0
+            for other, front in fronts.items():
+                beaten = dominated_share(front, point.round(10)) > 0
                 row[f"dominated_by_{other}"] = None if other == name else beaten
             if result.front is not None:
                 row |= {"points": len(result.front), "hypervolume": result.history[-1]["hypervolume"]}

@@ -1,6 +1,5 @@
 """The files that `solve`, `pick` and `compare` leave for people to read."""
 
-import contextlib
 import logging
 import os
 from collections.abc import Mapping
@@ -46,8 +45,7 @@ def remove_outdated(folder: Path, files: list[str]) -> None:
     """Remove those of the files that we wrote for an earlier run."""
     ours = owned_names(folder)
     for name in set(files) & set(ours):
-        with contextlib.suppress(FileNotFoundError):
-            (folder / name).unlink()
+        (folder / name).unlink(missing_ok=True)
     if "figures" in ours and (folder / "figures").exists():
         message = "%s shows an earlier run. Renew it with: mofuzzy report %s"
         logging.getLogger("mofuzzy").warning(message, folder / "figures", folder)

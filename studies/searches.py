@@ -9,7 +9,7 @@ from pymoo.core.termination import NoTermination
 
 from mofuzzy.algorithm import BudgetedAlgorithm
 from mofuzzy.budget import Budget
-from mofuzzy.problems.objectives import columns_of
+from mofuzzy.problems.objectives import OBJECTIVES, SIGNS, columns_of
 from mofuzzy.problems.stopping import Stop
 from mofuzzy.studies.encodings import ENCODINGS
 from mofuzzy.studies.task import DONE, INTERRUPTED, Answer, Task
@@ -48,7 +48,9 @@ def run_search(task: Task, encoding: str, search: Search, own_evaluations: int) 
         message = "The method stopped after %d of its %d evaluations."
         logging.getLogger("mofuzzy").warning(message, tracked.evaluations, budget.evaluations)
     history = tracked.history()
-    front = problem.all_objectives(tracked.archive.X)
+    # The archive holds only the objectives searched on, so any others take a second decoding.
+    has_all = problem.objectives == OBJECTIVES
+    front = tracked.archive.F * SIGNS if has_all else problem.all_objectives(tracked.archive.X)
     order = np.lexsort(front[:, columns_of(["f2", "f13", "f11", "f12"])].T)
     front, genomes = front[order], tracked.archive.X[order]
     best = problem.memberships.best(tracked.archive.F[order])

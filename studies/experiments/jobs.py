@@ -1,9 +1,8 @@
 """What workers do. It stands apart so that they start without loading pandas and the statistics."""
 
-import warnings
 from typing import Any
 
-from mofuzzy.indicators import REFERENCE_POINT, hypervolume
+from mofuzzy.indicators import REFERENCE_POINT
 from mofuzzy.problems.extremes import Extremes, remember
 from mofuzzy.problems.instance import Instance
 from mofuzzy.studies.experiments.workers import Failure
@@ -44,8 +43,7 @@ def _record(result: Result) -> dict[str, Any]:
     }
     if result.front is not None and len(result.optimised) > 1:
         front = result.front_memberships()
-        with warnings.catch_warnings(action="ignore"):  # the tables report points beyond the reference point
-            volume = hypervolume(front) if len(front) else None
+        volume = result.history[-1]["hypervolume"] if len(front) else None
         beyond = int((front <= REFERENCE_POINT).any(axis=1).sum())
         record["front"] = {"points": len(front), "points_beyond": beyond, "hypervolume": volume}
         record["reference_point"] = REFERENCE_POINT
